@@ -1,0 +1,56 @@
+// The addon's entry point, run once in each JS thread that loads it.
+#include "functions.h"
+#include "thread_state.h"
+
+namespace tapejson {
+
+namespace {
+
+struct Export {
+  const char* name;
+  napi_callback function;
+};
+
+constexpr Export kExports[] = {
+    {"parse", js::parse},   {"spans", js::spans},     {"encode", js::encode},
+    {"decode", js::decode}, {"measure", js::measure},
+};
+
+Napi::Array listKernels(Napi::Env env) {
+  Napi::Array kernels = Napi::Array::New(env);
+  for (uint32_t i = 0; i < kernelCount(); i++) {
+    const KernelInfo info = describeKernel(i);
+    Napi::Object kernel = Napi::Object::New(env);
+    kernel.Set("name", info.name);
+    kernel.Set("description", info.description);
+    kernel.Set("supported", info.supported);
+    kernels.Set(i, kernel);
+  }
+  return kernels;
+}
+
+}  // namespace
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  ThreadState* const state = new (std::nothrow) ThreadState;
+  if (state == nullptr) {
+    Napi::Error::New(env, "Out of memory").ThrowAsJavaScriptException();
+    return exports;
+  }
+  env.SetInstanceData(state);
+  for (const Export& entry : kExports) {
+    napi_value function;
+    const napi_status status =
+        napi_create_function(env, entry.name, NAPI_AUTO_LENGTH, entry.function, state, &function);
+    NAPI_THROW_IF_FAILED(env, status, exports);
+    exports.Set(entry.name, function);
+  }
+  exports.Set("kernels", listKernels(env));
+  exports.Set("simdjsonVersion", simdjsonVersion());
+  return exports;
+}
+
+}  // namespace tapejson
+
+using tapejson::initialize;
+NODE_API_MODULE(tapejson, initialize)

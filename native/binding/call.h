@@ -1,0 +1,115 @@
+// The arguments of one call from JS. Every pointer and size comes from V8, during this call:
+// a buffer may have been detached or resized since the last.
+#pragma once
+
+#include <napi.h>
+
+#include "../arena.h"
+#include "../status.h"
+#include "thread_state.h"
+
+namespace tapejson {
+
+// It reads through Node-API's C functions: they are what a small parse spends its time on.
+template <size_t Count>
+class Call {
+ public:
+  Call(napi_env env, napi_callback_info info) : env_(env) {
+    size_t count = Count;
+    valid_ = napi_get_cb_info(env, info, &count, values_, nullptr, &state_) == napi_ok;
+  }
+
+  ThreadState& state() const { return *static_cast<ThreadState*>(state_); }
+  napi_value operator[](size_t i) const { return values_[i]; }
+
+  // Throws a TypeError, and is true, if an argument read so far had the wrong type.
+  bool refused() const {
+    if (!valid_) static_cast<void>(napi_throw_type_error(env_, nullptr, "Bad native arguments"));
+    return !valid_;
+  }
+
+  uint32_t uint32(size_t i) {
+    uint32_t value = 0;
+    check(napi_get_value_uint32(env_, values_[i], &value));
+    return value;
+  }
+
+  // Asking for the array's type costs time, and any typed array has at least `length` bytes.
+  Bytes bytes(size_t i) {
+    void* data = nullptr;
+    size_t length = 0;
+    check(napi_get_typedarray_info(env_, values_[i], nullptr, &length, &data, nullptr, nullptr));
+    return {static_cast<uint8_t*>(data), length};
+  }
+
+  Text text(size_t i) {
+    const Bytes all = bytes(i);
+    return {all.data, all.size};
+  }
+
+  // The bytes of argument i between the offsets in the two arguments behind it.
+  Text slice(size_t i) {
+    const Text all = text(i);
+    const size_t start = uint32(i + 1), end = uint32(i + 2);
+    if (start > end || end > all.size) valid_ = false;
+    return valid_ ? Text{all.data + start, end - start} : Text{};
+  }
+
+  // Whether argument i lies in unshared memory, with kPadding bytes of that behind it.
+  bool isPadded(size_t i) const {
+    napi_value buffer;
+    size_t length, offset, total;
+    bool unshared;
+    return napi_get_typedarray_info(env_, values_[i], nullptr, &length, nullptr, &buffer,
+                                    &offset) == napi_ok &&
+           napi_is_arraybuffer(env_, buffer, &unshared) == napi_ok && unshared &&
+           napi_get_arraybuffer_info(env_, buffer, nullptr, &total) == napi_ok &&
+           offset + length + kPadding <= total;
+  }
+
+  template <typename T>
+  View<T> array(size_t i, napi_typedarray_type expected) {
+    void* data = nullptr;
+    size_t length = 0;
+    napi_typedarray_type type = expected;
+    check(napi_get_typedarray_info(env_, values_[i], &type, &length, &data, nullptr, nullptr));
+    if (type != expected) valid_ = false;
+    return {static_cast<T*>(data), length};
+  }
+
+  Bytes arrayBuffer(size_t i) {
+    void* data = nullptr;
+    size_t length = 0;
+    check(napi_get_arraybuffer_info(env_, values_[i], &data, &length));
+    return {static_cast<uint8_t*>(data), length};
+  }
+
+  Arena arena(size_t i) {
+    Arena arena;
+    if (!arena.open(arrayBuffer(i))) valid_ = false;
+    return arena;
+  }
+
+  void check(napi_status status) {
+    if (status != napi_ok) valid_ = false;
+  }
+
+  napi_value answer(Status status) const {
+    napi_value value = nullptr;
+    return napi_create_uint32(env_, static_cast<uint32_t>(status), &value) == napi_ok ? value
+                                                                                      : nullptr;
+  }
+
+  napi_value answer(double number) const {
+    napi_value value = nullptr;
+    return napi_create_double(env_, number, &value) == napi_ok ? value : nullptr;
+  }
+
+ private:
+  napi_env env_;
+  napi_value values_[Count] = {};
+  void* state_ = nullptr;
+  bool valid_;
+};
+
+}  // namespace tapejson

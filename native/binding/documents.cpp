@@ -1,0 +1,31 @@
+#include "../spans.h"
+#include "call.h"
+#include "functions.h"
+
+namespace tapejson::js {
+
+napi_value parse(napi_env env, napi_callback_info info) {
+  Call<2> call(env, info);
+  const Text text = call.text(0);
+  const Arena arena = call.arena(1);
+  if (call.refused()) return nullptr;
+  uint32_t& flags = arena.header->flags;
+  if ((flags & kInPlace) && !call.isPadded(0)) flags &= ~uint32_t{kInPlace};
+  arena.header->status = tapejson::parse(call.state().parsing, text, flags & kInPlace, arena);
+  return nullptr;
+}
+
+napi_value spans(napi_env env, napi_callback_info info) {
+  Call<6> call(env, info);
+  const Text text = call.slice(0);
+  const uint32_t kernel = call.uint32(3), first = call.uint32(4);
+  const View<uint32_t> out = call.array<uint32_t>(5, napi_uint32_array);
+  if (call.refused()) return nullptr;
+  Engine& engine = call.state().parsing.engine;
+  Status status = engine.select(kernel);
+  if (status == Status::kOk) status = findSpans(engine, text, first, out);
+  engine.trim();
+  return call.answer(status);
+}
+
+}  // namespace tapejson::js

@@ -1,0 +1,27 @@
+// Makes JS strings from UTF-8.
+#pragma once
+
+#include <napi.h>
+
+#include "../scratch.h"
+#include "../unicode.h"
+
+namespace tapejson {
+
+// A one-byte string where the text allows it, as JSON.parse would make. Null when memory ran out.
+inline napi_value makeString(napi_env env, Text text, Scratch<char16_t>& scratch) {
+  napi_value value = nullptr;
+  const auto latin1 = [&](const uint8_t* bytes, size_t size) {
+    const char* chars = size == 0 ? "" : reinterpret_cast<const char*>(bytes);
+    return napi_create_string_latin1(env, chars, size, &value) == napi_ok ? value : nullptr;
+  };
+  if (isAscii(text)) return latin1(text.data, text.size);
+  if (!scratch.reserve(text.size)) return nullptr;
+  uint8_t* const narrow = reinterpret_cast<uint8_t*>(scratch.data());
+  const size_t narrowSize = toLatin1(text, narrow);
+  if (narrowSize != SIZE_MAX) return latin1(narrow, narrowSize);
+  const size_t size = toUtf16(text, scratch.data());
+  return napi_create_string_utf16(env, scratch.data(), size, &value) == napi_ok ? value : nullptr;
+}
+
+}  // namespace tapejson

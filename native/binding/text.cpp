@@ -1,0 +1,49 @@
+#include "call.h"
+#include "functions.h"
+#include "make_string.h"
+
+namespace tapejson::js {
+
+napi_value encode(napi_env env, napi_callback_info info) {
+  Call<2> call(env, info);
+  size_t length = 0;
+  call.check(napi_get_value_string_utf16(env, call[0], nullptr, 0, &length));
+  const Bytes out = call.bytes(1);
+  if (call.refused()) return nullptr;
+  Scratch<char16_t>& scratch = call.state().units;
+  if (!scratch.reserve(length + 1)) return call.answer(-1.0);
+  call.check(napi_get_value_string_utf16(env, call[0], scratch.data(), length + 1, &length));
+  if (call.refused()) return nullptr;
+  const Units units{scratch.data(), length};
+  size_t size = length * 3;
+  if (size > out.size) size = utf8Size(units);
+  if (size <= out.size) size = toUtf8(units, out.data);
+  scratch.trim();
+  return call.answer(static_cast<double>(size));
+}
+
+napi_value decode(napi_env env, napi_callback_info info) {
+  Call<3> call(env, info);
+  const Text text = call.slice(0);
+  if (call.refused()) return nullptr;
+  const napi_value string = makeString(env, text, call.state().units);
+  call.state().units.trim();
+  return string;
+}
+
+napi_value measure(napi_env env, napi_callback_info info) {
+  Call<5> call(env, info);
+  const Text text = call.slice(0);
+  const bool crBreaks = call.uint32(3) != 0;
+  const View<double> out = call.array<double>(4, napi_float64_array);
+  if (out.size < 4) call.check(napi_invalid_arg);
+  if (call.refused()) return nullptr;
+  const Extent extent = measureText(text, crBreaks);
+  out[0] = static_cast<double>(extent.lineBreaks);
+  out[1] = static_cast<double>(extent.codePoints);
+  out[2] = static_cast<double>(extent.units);
+  out[3] = static_cast<double>(extent.lastLineUnits);
+  return nullptr;
+}
+
+}  // namespace tapejson::js

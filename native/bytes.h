@@ -1,0 +1,43 @@
+// Views of memory that someone else owns, and unaligned loads from them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+namespace tapejson {
+
+// simdjson may read this many bytes past the end of a text, and write as many past a string.
+constexpr size_t kPadding = 64;
+
+// The top bit of each byte of a word.
+constexpr uint64_t kHighBits = 0x8080808080808080;
+
+template <typename T>
+struct View {
+  T* data = nullptr;
+  size_t size = 0;
+
+  T* begin() const { return data; }
+  T* end() const { return data + size; }
+  T& operator[](size_t i) const { return data[i]; }
+};
+
+using Text = View<const uint8_t>;
+using Bytes = View<uint8_t>;
+
+template <typename T>
+inline T load(const void* from) {
+  T value;
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+// A word with its first `count` bytes set; all eight from there on.
+inline uint64_t firstBytes(size_t count) {
+  return count >= 8 ? ~uint64_t{0} : (uint64_t{1} << (count * 8)) - 1;
+}
+
+inline bool isSpace(uint8_t c) { return c == ' ' || c == '\n' || c == '\r' || c == '\t'; }
+
+}  // namespace tapejson

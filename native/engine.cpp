@@ -1,0 +1,165 @@
+#include "engine.h"
+
+#include <simdjson.h>
+
+#include "tape.h"
+
+namespace tapejson {
+
+static_assert(kPadding >= simdjson::SIMDJSON_PADDING);
+
+namespace {
+
+constexpr size_t kMostKernels = 8;
+constexpr size_t kFirstCapacity = 4096;
+constexpr size_t kFirstDepth = 1024;
+
+using Stages = simdjson::internal::dom_parser_implementation;
+
+const simdjson::implementation* kernelAt(size_t kernel) {
+  return simdjson::get_available_implementations().begin()[kernel];
+}
+
+Status statusOf(simdjson::error_code error) {
+  switch (error) {
+    case simdjson::SUCCESS:
+      return Status::kOk;
+    case simdjson::MEMALLOC:
+      return Status::kOutOfMemory;
+    case simdjson::CAPACITY:
+      return Status::kTooLarge;
+    case simdjson::NUMBER_ERROR:
+    case simdjson::BIGINT_ERROR:
+    case simdjson::STRING_ERROR:
+    case simdjson::UTF8_ERROR:
+      return Status::kUnusual;
+    default:
+      return Status::kInvalid;
+  }
+}
+
+}  // namespace
+
+thread_local NegativeZeros* NegativeZeros::current = nullptr;
+
+void NegativeZeros::note(uint64_t* word) {
+  if (current->words.reserve(current->count + 1)) {
+    current->words[current->count++] = word;
+  } else {
+    current->outOfMemory = true;
+  }
+}
+
+size_t kernelCount() {
+  return std::min(simdjson::get_available_implementations().size(), kMostKernels);
+}
+
+KernelInfo describeKernel(size_t kernel) {
+  const simdjson::implementation* found = kernelAt(kernel);
+  return {found->name(), found->description(), found->supported_by_runtime_system()};
+}
+
+const char* simdjsonVersion() { return SIMDJSON_VERSION; }
+
+struct Engine::Internals {
+  std::unique_ptr<Stages> byKernel[kMostKernels];
+  Stages* stages = nullptr;
+  uint32_t kernel = 0;
+  simdjson::dom::document document;
+};
+
+Engine::Engine() : internals_(new (std::nothrow) Internals) {}
+Engine::~Engine() = default;
+
+Status Engine::select(uint32_t kernel) {
+  if (!internals_) return Status::kOutOfMemory;
+  if (kernel >= kMostKernels) return Status::kInvalid;
+  std::unique_ptr<Stages>& stages = internals_->byKernel[kernel];
+  if (!stages) {
+    if (kernel >= kernelCount() || !kernelAt(kernel)->supported_by_runtime_system()) {
+      return Status::kInvalid;
+    }
+    if (kernelAt(kernel)->create_dom_parser_implementation(kFirstCapacity, kFirstDepth, stages)) {
+      stages.reset();
+      return Status::kOutOfMemory;
+    }
+  }
+  internals_->stages = stages.get();
+  internals_->kernel = kernel;
+  return Status::kOk;
+}
+
+Status Engine::index(Text text) {
+  text_ = text;
+  // No JSON ends in these bytes, and on them the fallback kernel reads past the end.
+  if (text.size == 0 || text[text.size - 1] >= 0x80 || text[text.size - 1] == '\\') {
+    return Status::kInvalid;
+  }
+  if (text.size > simdjson::SIMDJSON_MAXSIZE_BYTES) return Status::kTooLarge;
+  Stages& stages = *internals_->stages;
+  if (text.size > stages.capacity()) {
+    const size_t roomy = std::min<size_t>(text.size + text.size / 4, UINT32_MAX);
+    if (stages.set_capacity(roomy)) return Status::kOutOfMemory;
+  }
+  return statusOf(stages.stage1(text.data, text.size, simdjson::stage1_mode::regular));
+}
+
+View<const uint32_t> Engine::structurals() const {
+  const Stages& stages = *internals_->stages;
+  return {stages.structural_indexes.get(), stages.n_structural_indexes};
+}
+
+Status Engine::writeTape(uint32_t maxDepth, uint64_t* words, uint8_t* strings) {
+  if (maxDepth == 0) return Status::kInvalid;
+  simdjson::dom::document& document = internals_->document;
+  document.tape.reset(words);
+  document.string_buf.reset(strings);
+  // simdjson's limit counts the root and no empty container, so it refuses some texts that just
+  // reach ours. Those are measured, and get one more level.
+  bool tooDeep = false;
+  Status status = runStage2(maxDepth, tooDeep);
+  if (tooDeep && trueDepth() <= maxDepth) status = runStage2(maxDepth + 1, tooDeep);
+  static_cast<void>(document.tape.release());
+  static_cast<void>(document.string_buf.release());
+  return status;
+}
+
+Status Engine::runStage2(uint32_t stackSize, bool& tooDeep) {
+  Stages& stages = *internals_->stages;
+  if (stages.max_depth() != stackSize && stages.set_max_depth(stackSize)) {
+    return Status::kOutOfMemory;
+  }
+  negativeZeros_.count = 0;
+  negativeZeros_.outOfMemory = false;
+  NegativeZeros::current = &negativeZeros_;
+  const simdjson::error_code error = stages.stage2(internals_->document);
+  tooDeep = error == simdjson::DEPTH_ERROR;
+  if (negativeZeros_.outOfMemory) return Status::kOutOfMemory;
+  for (size_t i = 0; i < negativeZeros_.count; i++) Tape::makeNegativeZero(negativeZeros_.words[i]);
+  return statusOf(error);
+}
+
+uint32_t Engine::trueDepth() const {
+  int64_t depth = 0, deepest = 0;
+  for (const uint32_t offset : structurals()) {
+    const uint8_t c = text_[offset];
+    depth += (c == '[' || c == '{') - (c == ']' || c == '}');
+    deepest = std::max(deepest, depth);
+  }
+  return static_cast<uint32_t>(deepest);
+}
+
+Status Engine::minify(Text text, uint8_t* out, size_t& size) const {
+  return statusOf(kernelAt(internals_->kernel)->minify(text.data, text.size, out, size));
+}
+
+void Engine::trim() {
+  if (!internals_ || internals_->stages == nullptr) return;
+  negativeZeros_.words.trim();
+  if (thrift_.shouldRelease(internals_->stages->capacity(), text_.size)) {
+    internals_->byKernel[internals_->kernel].reset();
+    internals_->stages = nullptr;
+  }
+}
+
+}  // namespace tapejson

@@ -1,0 +1,35 @@
+// Conversions between UTF-8 and V8's two kinds of string.
+// A lone surrogate takes three bytes like any other code point (WTF-8), so none is ever lost.
+#pragma once
+
+#include "bytes.h"
+
+namespace tapejson {
+
+using Units = View<const char16_t>;
+
+bool isAscii(Text text);
+
+size_t utf8Size(Units units);
+
+// `out` has room for utf8Size(units) bytes, which is what it returns.
+size_t toUtf8(Units units, uint8_t* out);
+
+// `out` has room for text.size units. Returns how many were written.
+// Bytes that are not UTF-8 give nonsense, but nothing outside the two buffers is touched.
+size_t toUtf16(Text text, char16_t* out);
+
+// Like toUtf16, but gives up with SIZE_MAX at the first character past U+00FF.
+size_t toLatin1(Text text, uint8_t* out);
+
+struct Extent {
+  size_t lineBreaks;
+  size_t codePoints;
+  size_t units;          // UTF-16 units in all.
+  size_t lastLineUnits;  // UTF-16 units behind the last line break.
+};
+
+// LF always breaks a line. With `crBreaks` so does CR, and CRLF counts once.
+Extent measureText(Text text, bool crBreaks);
+
+}  // namespace tapejson
