@@ -1,0 +1,100 @@
+// Steps from one value of a document to another. A step gives a tape index, or says why not.
+import type { Failure } from '../../types/failure.js';
+import { grouped, quote, withArticle } from '../failure/wording.js';
+import { findItem, findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
+import { Tag, tagAt, typeOfTag } from '../tape/tape.js';
+import type { Document } from './document.js';
+import {
+  describePointer,
+  invalidPointer,
+  joinPointer,
+  pointerTo,
+  splitPointer,
+  tokenPosition,
+} from './pointer.js';
+import { splitPath, type PathStep } from './simple-path.js';
+
+/** INCORRECT_TYPE for the value at `index`, on the way to the value that `rest` would reach. */
+export function wrongType(document: Document, index: number, expected: string, rest = ''): Failure {
+  const here = pointerTo(document, index);
+  const found = withArticle(typeOfTag(tagAt(document.tape, index)));
+  return {
+    code: 'INCORRECT_TYPE',
+    message: `Expected ${expected} at ${describePointer(here)} but found ${found}.`,
+    pointer: here + rest,
+  };
+}
+
+/** Why the value at `index` has no child `key`. `steps` are all that were asked for from there. */
+export function noChild(
+  document: Document,
+  index: number,
+  key: string | number,
+  steps: readonly (string | number)[] = [key],
+): Failure {
+  const rest = joinPointer(steps);
+  const isKey = typeof key === 'string';
+  if (tagAt(document.tape, index) !== (isKey ? Tag.Object : Tag.Array)) {
+    return wrongType(document, index, isKey ? 'an object' : 'an array', rest);
+  }
+  const here = pointerTo(document, index);
+  const pointer = here + rest;
+  if (isKey) {
+    const message = `The object at ${describePointer(here)} has no key ${quote(key)}.`;
+    return { code: 'NO_SUCH_FIELD', message, pointer };
+  }
+  const size = grouped(sizeOf(document, index));
+  const message = `The array at ${describePointer(here)} has no index ${key}: its size is ${size}.`;
+  return { code: 'INDEX_OUT_OF_BOUNDS', message, pointer };
+}
+
+/** The tape index of a member or an item, or `NOT_FOUND`. */
+export function findChild(document: Document, index: number, key: string | number): number {
+  const tag = tagAt(document.tape, index);
+  if (typeof key === 'string')
+    return tag === Tag.Object ? findMember(document, index, key) : NOT_FOUND;
+  return tag === Tag.Array ? findItem(document, index, key) : NOT_FOUND;
+}
+
+export function followPointer(
+  document: Document,
+  index: number,
+  pointer: string,
+): number | Failure {
+  const tokens = splitPointer(pointer);
+  if (!Array.isArray(tokens)) return tokens;
+  for (let i = 0; i < tokens.length; i++) {
+    let key: string | number = tokens[i];
+    if (tagAt(document.tape, index) === Tag.Array) {
+      if (/^0\d+$/.test(key)) return invalidPointer(pointer, 'an array index has no leading zero');
+      const position = key === '-' ? sizeOf(document, index) : tokenPosition(key);
+      if (position >= 0) key = position;
+    }
+    const child = findChild(document, index, key);
+    if (child === NOT_FOUND) return noChild(document, index, key, tokens.slice(i));
+    index = child;
+  }
+  return index;
+}
+
+export function followPath(document: Document, index: number, path: string): number | Failure {
+  const steps = splitPath(path);
+  if (!Array.isArray(steps)) return steps;
+  const keyOf = ({ key, dotted }: PathStep): string | number =>
+    dotted && tagAt(document.tape, index) === Tag.Array && tokenPosition(key as string) >= 0
+      ? Number(key)
+      : key;
+  for (let i = 0; i < steps.length; i++) {
+    const key = keyOf(steps[i]);
+    const child = findChild(document, index, key);
+    if (child === NOT_FOUND)
+      return noChild(
+        document,
+        index,
+        key,
+        steps.slice(i).map((step) => step.key),
+      );
+    index = child;
+  }
+  return index;
+}

@@ -1,0 +1,57 @@
+// JSON Pointer (RFC 6901): its syntax, and the pointer of a tape entry.
+import type { Failure } from '../../types/failure.js';
+import { quote } from '../failure/wording.js';
+import { findChildAround } from '../tape/children.js';
+import { stringAt, Tag, tagAt } from '../tape/tape.js';
+import type { Document } from './document.js';
+
+export function escapeToken(token: string | number): string {
+  if (typeof token === 'number') return String(token);
+  return /[~/]/.test(token) ? token.replaceAll('~', '~0').replaceAll('/', '~1') : token;
+}
+
+export function joinPointer(tokens: readonly (string | number)[]): string {
+  let pointer = '';
+  for (const token of tokens) pointer += `/${escapeToken(token)}`;
+  return pointer;
+}
+
+export function invalidPointer(pointer: string, reason: string): Failure {
+  return {
+    code: 'INVALID_POINTER',
+    message: `${quote(pointer)} is no valid JSON Pointer: ${reason}.`,
+    pointer,
+  };
+}
+
+/** The pointer's tokens, or the failure that says why it has none. */
+export function splitPointer(pointer: string): string[] | Failure {
+  if (pointer === '') return [];
+  if (pointer[0] !== '/') return invalidPointer(pointer, "it must be empty or begin with '/'");
+  const tokens = pointer.slice(1).split('/');
+  if (!pointer.includes('~')) return tokens;
+  if (/~(?![01])/.test(pointer)) return invalidPointer(pointer, "'~' must be followed by 0 or 1");
+  return tokens.map((token) => token.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
+/** The array position that a token names, or -1 if it is no index. */
+export function tokenPosition(token: string): number {
+  return /^(?:0|[1-9]\d*)$/.test(token) ? Number(token) : -1;
+}
+
+/** The pointer from the document's root to a value. */
+export function pointerTo(document: Document, target: number): string {
+  const { tape } = document;
+  let pointer = '';
+  for (let index = document.root; index !== target;) {
+    const [position, child] = findChildAround(document, index, target);
+    pointer += `/${escapeToken(tagAt(tape, index) === Tag.Object ? stringAt(tape, child - 1) : position)}`;
+    index = child;
+  }
+  return pointer;
+}
+
+/** How a message names the value at a pointer. */
+export function describePointer(pointer: string): string {
+  return pointer === '' ? 'the root' : quote(pointer);
+}

@@ -1,0 +1,72 @@
+// The paths of `atPath`: JSONPath that names one value, and its short forms.
+import type { Failure } from '../../types/failure.js';
+import { quote } from '../failure/wording.js';
+
+export interface PathStep {
+  readonly key: string | number;
+  /** Written behind a dot, where digits name a member or an item, whichever is there. */
+  readonly dotted: boolean;
+}
+
+const NAME = /[^\s.[\]'"*?()]+/y;
+const INDEX = /\[\s*(0|-?[1-9]\d*)\s*\]/y;
+const OPENING_QUOTE = /\[\s*(['"])/y;
+const CLOSING_BRACKET = /\s*\]/y;
+
+export function invalidPath(path: string, offset: number, reason: string): Failure {
+  const message = `${quote(path)} is no valid path: ${reason} at offset ${offset}.`;
+  return { code: 'INVALID_PATH', message, offset, line: 1, column: offset + 1 };
+}
+
+function matchAt(pattern: RegExp, path: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(path);
+}
+
+/** The name in `['…']` or `["…"]`, and the offset behind the bracket. Its escapes are JSON's. */
+function quotedName(path: string, at: number): [string, number] | undefined {
+  const opening = matchAt(OPENING_QUOTE, path, at);
+  if (!opening) return undefined;
+  let json = '';
+  for (at += opening[0].length; at < path.length && path[at] !== opening[1]; at++) {
+    if (path[at] !== '\\') json += path[at] === '"' ? '\\"' : path[at];
+    else json += path[++at] === "'" ? "'" : `\\${path[at]}`;
+  }
+  const closing = matchAt(CLOSING_BRACKET, path, at + 1);
+  try {
+    return closing ? [JSON.parse(`"${json}"`) as string, at + 1 + closing[0].length] : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The path's steps, or the failure that says why it has none. */
+export function splitPath(path: string): PathStep[] | Failure {
+  if (path === '') return invalidPath(path, 0, "expected '$' or a name");
+  const steps: PathStep[] = [];
+  let at = /^\$(?:[.[]|$)/.test(path) ? 1 : 0;
+  while (at < path.length) {
+    if (path[at] === '[') {
+      const index = matchAt(INDEX, path, at);
+      const step = index
+        ? ([Number(index[1]), at + index[0].length] as const)
+        : quotedName(path, at);
+      if (!step)
+        return invalidPath(
+          path,
+          at + 1,
+          'expected one index or one quoted name (query() takes the rest of JSONPath)',
+        );
+      steps.push({ key: step[0], dotted: false });
+      at = step[1];
+      continue;
+    }
+    if (path[at] === '.') at++;
+    else if (at > 0) return invalidPath(path, at, "expected '.' or '['");
+    const name = matchAt(NAME, path, at);
+    if (!name) return invalidPath(path, at, 'expected a name (query() takes the rest of JSONPath)');
+    steps.push({ key: name[0], dotted: true });
+    at += name[0].length;
+  }
+  return steps;
+}

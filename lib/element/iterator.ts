@@ -1,0 +1,48 @@
+import type { Document } from '../document/document.js';
+import { endOf, skip, Tag, tagAt } from '../tape/tape.js';
+import { staleElement } from './loan.js';
+
+/** Walks a container's children, and checks the loan at every step. */
+export class ChildIterator<T> implements IterableIterator<T> {
+  readonly #document: Document;
+  readonly #generation: number;
+  readonly #make: (document: Document, index: number) => T;
+  readonly #keyWords: number;
+  readonly #end: number;
+  #index: number;
+
+  /** `make` gets the tape index of each child's value. */
+  constructor(
+    document: Document,
+    container: number,
+    make: (document: Document, index: number) => T,
+  ) {
+    this.#document = document;
+    this.#generation = document.generation;
+    this.#make = make;
+    this.#keyWords = tagAt(document.tape, container) === Tag.Object ? 1 : 0;
+    this.#end = endOf(document.tape, container);
+    this.#index = container + 1;
+  }
+
+  next(): IteratorResult<T, undefined> {
+    const document = this.#document;
+    if (document.generation !== this.#generation) throw staleElement();
+    if (this.#index >= this.#end) return { value: undefined, done: true };
+    const index = this.#index + this.#keyWords;
+    this.#index = skip(document.tape, index);
+    return { value: this.#make(document, index), done: false };
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+}
+
+/** Gives an iterator class `map`, `filter` and the rest, on runtimes that have them. */
+export function inheritIteratorHelpers(iterator: { prototype: object }): void {
+  const arrayIterator = Object.getPrototypeOf([].values()) as object;
+  Object.setPrototypeOf(iterator.prototype, Object.getPrototypeOf(arrayIterator) as object);
+}
+
+inheritIteratorHelpers(ChildIterator);

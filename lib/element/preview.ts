@@ -1,0 +1,57 @@
+import type { Document } from '../document/document.js';
+import { printable, shorten } from '../failure/wording.js';
+import {
+  integerAt,
+  isEnd,
+  isNumber,
+  numberAt,
+  skip,
+  step,
+  stringLength,
+  stringStart,
+  Tag,
+  tagAt,
+} from '../tape/tape.js';
+import { asBuffer } from '../text/buffers.js';
+
+const LONGEST = 72;
+
+function entryText(document: Document, index: number): string {
+  const { tape } = document;
+  const tag = tagAt(tape, index);
+  if (tag === Tag.String) {
+    const start = stringStart(tape, index);
+    const end = start + Math.min(stringLength(tape, index), LONGEST * 4);
+    return JSON.stringify(asBuffer(tape.strings).toString('utf8', start, end));
+  }
+  if (tag === Tag.Int64 || tag === Tag.Uint64) return String(integerAt(tape, index));
+  if (isNumber(tag)) return String(numberAt(tape, index));
+  if (tag === Tag.True || tag === Tag.False) return String(tag === Tag.True);
+  // A container's tags are its brackets.
+  return tag === Tag.Null ? 'null' : String.fromCharCode(tag);
+}
+
+/** The beginning of a value, at a cost that does not depend on the value's size. */
+export function preview(document: Document, index: number): string {
+  const { tape } = document;
+  const open = [{ isObject: false, entries: 0 }];
+  let text = '';
+  for (
+    let i = index, end = skip(tape, index);
+    i < end && text.length <= LONGEST;
+    i = step(tape, i)
+  ) {
+    const tag = tagAt(tape, i);
+    if (isEnd(tag)) {
+      open.pop();
+    } else {
+      const parent = open[open.length - 1];
+      if (parent.entries > 0) text += parent.isObject && parent.entries % 2 === 1 ? ':' : ',';
+      parent.entries++;
+      if (tag === Tag.Object || tag === Tag.Array)
+        open.push({ isObject: tag === Tag.Object, entries: 0 });
+    }
+    text += entryText(document, i);
+  }
+  return printable(shorten(text, LONGEST));
+}

@@ -1,0 +1,15 @@
+// The whole public surface of the package's main entry.
+export { JsonElement } from './element/element.js';
+export { ErrorCode } from './failure/codes.js';
+export { JsonError, JsonSyntaxError } from './failure/errors.js';
+export {
+  activeImplementation,
+  implementations,
+  setActiveImplementation,
+} from './native/kernels.js';
+export { parseDocument, Parser } from './parser.js';
+export { allocPadded, PADDING } from './text/buffers.js';
+
+export type { Failure, Location, Result } from '../types/failure.js';
+export type * from '../types/options.js';
+export type * from '../types/values.js';

@@ -1,0 +1,18 @@
+// Numbers that the addon and the library agree on. native/status.h has the same.
+
+export const enum Status {
+  Ok = 0,
+  /** Not RFC 8259, or nested too deeply. */
+  Invalid = 1,
+  /** simdjson refused a number or a string that `JSON.parse` may accept. */
+  Unusual = 2,
+  /** The arena is too small; its header says what the text needs. */
+  NeedsSpace = 3,
+  OutOfMemory = 4,
+  /** An offset would not fit in 32 bits. */
+  TooLarge = 5,
+  /** The tape is complete, and has a key that reaches for a prototype. */
+  ForbiddenKey = 6,
+  /** The tape is complete, and an object may repeat a key. */
+  RepeatedKey = 7,
+}

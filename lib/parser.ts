@@ -1,0 +1,146 @@
+import type { PathLike } from 'node:fs';
+import type { Failure } from '../types/failure.js';
+import type { ParserOptions, ReadOptions } from '../types/options.js';
+import type { Input } from '../types/values.js';
+import { readOwned } from './document/owned.js';
+import { DocumentReader } from './document/read.js';
+import { JsonElement } from './element/element.js';
+import { checkBoolean, checkInteger, checkString } from './failure/arguments.js';
+import { JsonError, toFailure } from './failure/errors.js';
+import { grouped } from './failure/wording.js';
+import { activeKernel, findKernel, kernelName } from './native/kernels.js';
+import { READ_DEFAULTS, READ_RULES, type ReadSettings } from './options/read.js';
+import { resolveOptions, type Rules } from './options/resolve.js';
+import { Memory } from './tape/memory.js';
+import { Layout } from './tape/tape.js';
+import { copyBytes } from './text/buffers.js';
+import { isPlainUtf8 } from './text/detect.js';
+import { readWholeFile, startOfFile } from './text/file.js';
+import { checkInput } from './text/input.js';
+
+interface ParserSettings extends ReadSettings {
+  readonly implementation: string | undefined;
+  readonly maxMemory: number;
+}
+
+const PARSER_DEFAULTS: ParserSettings = {
+  ...READ_DEFAULTS,
+  implementation: undefined,
+  maxMemory: Infinity,
+};
+const PARSER_RULES: Rules<ParserSettings> = {
+  ...READ_RULES,
+  implementation: checkString,
+  maxMemory: (value, name) => (value === Infinity ? value : checkInteger(value, name, 0)),
+};
+
+const PARSE_DEFAULTS = { inPlace: false };
+const PARSE_RULES: Rules<typeof PARSE_DEFAULTS> = { inPlace: checkBoolean };
+
+/** The usual options object is told apart by hand: the general check costs as much as a short parse. */
+function readInPlace(options: { inPlace?: unknown } | null): boolean {
+  let names = 0;
+  for (const name in options) names += name === 'inPlace' ? 1 : 2;
+  const inPlace = options?.inPlace;
+  if (names === 1 && typeof inPlace === 'boolean') return inPlace;
+  return resolveOptions(options, PARSE_RULES, PARSE_DEFAULTS).inPlace;
+}
+
+/**
+ * Parses one document after another into the same memory, and lends each out as elements.
+ *
+ * The next `parse`, `load`, `parseMany` step, `allocate` or `release` ends the loan, also when that
+ * call fails. Strings and values that were taken out stay the caller's.
+ */
+export class Parser {
+  readonly #reader: DocumentReader;
+
+  /** @throws UNSUPPORTED_IMPLEMENTATION if this CPU cannot run the kernel that is asked for. */
+  constructor(options?: ParserOptions) {
+    const settings = resolveOptions(options, PARSER_RULES, PARSER_DEFAULTS);
+    const { implementation, maxCapacity, maxMemory } = settings;
+    const kernel = implementation === undefined ? activeKernel() : findKernel(implementation);
+    this.#reader = new DocumentReader(new Memory(true, maxCapacity, maxMemory), settings, kernel);
+  }
+
+  /** The size of document, in bytes, that the parser's memory is now sized for. */
+  get capacity(): number {
+    return this.#reader.memory.capacity;
+  }
+
+  /** The largest document that the parser takes, in bytes. */
+  get maxCapacity(): number {
+    return this.#reader.settings.maxCapacity;
+  }
+
+  /** The bytes that the parser holds. */
+  get memoryUsage(): number {
+    return this.#reader.memory.usage;
+  }
+
+  /** The name of the parser's kernel. */
+  get implementation(): string {
+    return kernelName(this.#reader.kernel);
+  }
+
+  /**
+   * Validates the input, and lends out its root. Bad data never throws: see the element's `error`.
+   *
+   * With `inPlace`, bytes that have `PADDING` spare ones behind them (see `allocPadded`) are not
+   * copied, and the caller leaves them unchanged during the loan.
+   */
+  parse(input: Input, options?: { inPlace?: boolean | undefined }): JsonElement {
+    this.#reader.document.endLoan();
+    const inPlace = options !== undefined && readInPlace(options);
+    return this.#lend(this.#reader.read(checkInput(input), inPlace && typeof input !== 'string'));
+  }
+
+  /** Like `parse`, for a file. One that cannot be read gives an element with IO_ERROR. */
+  load(path: PathLike): JsonElement {
+    const reader = this.#reader;
+    reader.document.endLoan();
+    const start = startOfFile(path);
+    try {
+      const bytes = readWholeFile(path, start, this.maxCapacity, reader.memory.arena.source);
+      // Skipping a mark would move the bytes within the arena while they are being read.
+      return this.#lend(reader.read(isPlainUtf8(bytes) ? bytes : copyBytes(bytes), false, start));
+    } catch (error) {
+      return this.#lend(toFailure(error));
+    }
+  }
+
+  /**
+   * Reserves memory now, so that documents of up to `capacity` bytes allocate no buffer.
+   * @throws CAPACITY past `maxCapacity`, and OUT_OF_MEMORY past `maxMemory`.
+   */
+  allocate(capacity: number): void {
+    this.#reader.document.clear();
+    if (checkInteger(capacity, 'capacity', 0) > this.maxCapacity) {
+      const message = `Cannot allocate for ${grouped(capacity)} bytes: maxCapacity is ${grouped(this.maxCapacity)}.`;
+      throw new JsonError({ code: 'CAPACITY', message });
+    }
+    this.#reader.memory.reserve(capacity);
+  }
+
+  /** Gives the memory back. The parser stays usable. */
+  release(): void {
+    this.#reader.document.clear();
+    this.#reader.memory.release();
+  }
+
+  /** The same as `release()`, for `using`. */
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  #lend(failure: Failure | undefined): JsonElement {
+    return new JsonElement(this.#reader.document, Layout.FirstValue, failure);
+  }
+}
+
+/** Parses into an owned element, which never goes stale. Bad data never throws: see its `error`. */
+export function parseDocument(input: Input, options?: ReadOptions): JsonElement {
+  const settings = resolveOptions(options, READ_RULES, READ_DEFAULTS);
+  const [document, failure] = readOwned(checkInput(input), settings);
+  return new JsonElement(document, Layout.FirstValue, failure);
+}

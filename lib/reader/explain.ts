@@ -1,0 +1,109 @@
+// Turns the reader's fault into a failure: what was found, where, and what may mend it.
+import type { Failure } from '../../types/failure.js';
+import { grouped, hex, printable, quote, shorten } from '../failure/wording.js';
+import { failureAt } from '../text/input.js';
+import type { Origin } from '../text/origin.js';
+import { readCodePoint } from '../text/utf8.js';
+import { likelyCause } from './causes.js';
+import { Expect, type Fault } from './fault.js';
+import type { Reader } from './reader.js';
+
+/** The place of an offset in the reader's text. */
+export type Locate = (at: number) => Origin;
+
+function describeFound(reader: Reader, at: number): string {
+  const { bytes, base, end } = reader.scanner;
+  if (at - base >= end) return 'the end of the input';
+  const point = readCodePoint(bytes, at - base, end);
+  if (point < 0) return `the byte 0x${hex(bytes[at - base], 2)}`;
+  const character = String.fromCodePoint(point);
+  if (point === 0x20) return 'a space';
+  if (printable(character) !== character || /\s/.test(character)) return `U+${hex(point, 4)}`;
+  return character === "'" ? `"'"` : `'${character}'`;
+}
+
+function describeCut(reader: Reader, locate: Locate): string {
+  const since = (at: number): string => {
+    const { line, column } = locate(at);
+    return `that began at line ${line}, column ${column}`;
+  };
+  const opening = reader.openings.at(-1);
+  if (opening === undefined) return 'The input ends in the middle of a value,';
+  return `The input ends inside the ${reader.inObject ? 'object' : 'array'} ${since(opening)}: it is cut off`;
+}
+
+function describeUnclosed(what: string, reader: Reader, locate: Locate): string {
+  const { line, column } = locate(reader.scanner.tokenStart);
+  return `The ${what} that began at line ${line}, column ${column} is never closed: the input is cut off`;
+}
+
+function describe(fault: Fault, reader: Reader, locate: Locate, place: Origin): string {
+  const found = (): string => describeFound(reader, fault.at);
+  const subject = fault.subject ?? '';
+  switch (fault.code) {
+    case 'EMPTY':
+      return fault.at === 0
+        ? 'The input is empty: expected a value'
+        : 'The input is empty but for white space or comments: expected a value';
+    case 'UNEXPECTED_END':
+      return describeCut(reader, locate);
+    case 'EXPECTED_VALUE':
+      return `Expected a value but found ${found()}`;
+    case 'EXPECTED_KEY':
+      return `Expected a key${reader.scanner.json5 ? '' : ' in double quotes'} but found ${found()}`;
+    case 'EXPECTED_COLON':
+      return `Expected ':' after the key but found ${found()}`;
+    case 'EXPECTED_COMMA':
+      return `Expected ',' or '${reader.inObject ? '}' : ']'}' but found ${found()}`;
+    case 'TRAILING_COMMA':
+      return 'JSON allows no trailing comma, but one stands';
+    case 'TRAILING_CONTENT':
+      return `Expected nothing after the document but found ${found()}`;
+    case 'INVALID_LITERAL':
+      return `Expected true, false or null, but ${found()} does not fit`;
+    case 'INVALID_NUMBER':
+      return `A number cannot go on with ${found()}`;
+    case 'NUMBER_OUT_OF_RANGE':
+      return `The number ${shorten(subject)} is beyond what strict allows (a double, or a 64-bit integer)`;
+    case 'UNCLOSED_STRING':
+      return describeUnclosed('string', reader, locate);
+    case 'CONTROL_CHARACTER':
+      return `A string holds the unescaped control character ${found()}`;
+    case 'INVALID_ESCAPE':
+      return `An escape cannot go on with ${found()}`;
+    case 'INVALID_UNICODE_ESCAPE':
+      return reader.expect === Expect.FirstKey || reader.expect === Expect.Key
+        ? `A \\u escape in a key is not valid with ${found()}`
+        : `A \\u escape needs four hexadecimal digits but found ${found()}`;
+    case 'LONE_SURROGATE':
+      return 'A string holds half of a surrogate pair, which strict forbids,';
+    case 'INVALID_ENCODING':
+      return place.encoding.name === 'utf-8'
+        ? `Found ${describeByte(reader, fault.at)}, which begins no valid UTF-8 character,`
+        : `Found bytes that are not valid ${place.encoding.name.toUpperCase()}`;
+    case 'COMMENT_NOT_ALLOWED':
+      return 'JSON allows no comment, but one begins';
+    case 'UNCLOSED_COMMENT':
+      return describeUnclosed('comment', reader, locate);
+    case 'BAD_ROOT':
+      return `Expected an object or an array as the root (containerRoot) but found ${found()}`;
+    case 'DUPLICATE_KEY':
+      return `The key ${quote(subject)} is repeated`;
+    case 'FORBIDDEN_KEY':
+      return `Found the key ${quote(subject)}, which could be used to change a prototype,`;
+    case 'DEPTH':
+      return `Containers are nested deeper than maxDepth (${grouped(reader.settings.maxDepth)})`;
+  }
+}
+
+function describeByte(reader: Reader, at: number): string {
+  return `the byte 0x${hex(reader.scanner.bytes[at - reader.scanner.base], 2)}`;
+}
+
+/** The failure for the fault at which the reader has stopped. */
+export function explain(reader: Reader, locate: Locate): Failure {
+  const fault = reader.scanner.fault!;
+  const place = locate(fault.at);
+  const cause = describe(fault, reader, locate, place);
+  return failureAt(fault.code, cause, place, likelyCause(fault, reader, place));
+}

@@ -1,0 +1,93 @@
+// The rules that options add to the grammar: `duplicateKeys`, `protoKeys`, and `strict` numbers.
+import type { ReadSettings } from '../options/read.js';
+import type { Fault } from './fault.js';
+import type { Scanner } from './scanner.js';
+import { tokenInteger64, tokenNumber, tokenSource, tokenText } from './token-values.js';
+import { Token } from './words.js';
+
+/** V8's `Set` holds 2^24 items at most. */
+const KEYS_PER_SET = 2 ** 23;
+/** V8 hashes longer strings by their length alone, which would make a `Set` of them quadratic. */
+const LONGEST_HASHED = 16_000;
+
+class KeySet {
+  readonly #sets = [new Set<string>()];
+
+  /** False if the key is there already. */
+  add(key: string): boolean {
+    if (key.length >= LONGEST_HASHED) {
+      const { createHash } = process.getBuiltinModule('node:crypto');
+      key = createHash('sha256').update(key, 'utf16le').digest('hex').padEnd(LONGEST_HASHED);
+    }
+    if (this.#sets.some((set) => set.has(key))) return false;
+    if (this.#sets[0].size === KEYS_PER_SET) this.#sets.unshift(new Set());
+    this.#sets[0].add(key);
+    return true;
+  }
+}
+
+interface Container {
+  keys: KeySet | undefined;
+  /** Where the `constructor` key that holds this container stands, or -1. */
+  readonly constructorAt: number;
+}
+
+export class Guard {
+  readonly #containers: Container[] = [];
+  #constructorAt = -1;
+  /** Whether keys are looked at, so that a key's bytes must be at hand when it ends. */
+  readonly readsKeys: boolean;
+
+  constructor(private readonly settings: ReadSettings) {
+    this.readsKeys = settings.duplicateKeys === 'error' || settings.protoKeys === 'error';
+  }
+
+  static isNeeded(settings: ReadSettings): boolean {
+    return settings.strict || settings.duplicateKeys === 'error' || settings.protoKeys === 'error';
+  }
+
+  /** The offsets that a later fault may point to. */
+  marks(): number[] {
+    return [...this.#containers.map((container) => container.constructorAt), this.#constructorAt];
+  }
+
+  open(): void {
+    this.#containers.push({ keys: undefined, constructorAt: this.#constructorAt });
+    this.#constructorAt = -1;
+  }
+
+  close(): void {
+    this.#containers.pop();
+    this.#constructorAt = -1;
+  }
+
+  key(scanner: Scanner): Fault | undefined {
+    if (!this.readsKeys) return undefined;
+    const key = tokenText(scanner);
+    const at = scanner.tokenStart;
+    const object = this.#containers[this.#containers.length - 1];
+    if (this.settings.protoKeys === 'error') {
+      this.#constructorAt = key === 'constructor' ? at : -1;
+      if (key === '__proto__') return { code: 'FORBIDDEN_KEY', at, subject: key };
+      if (key === 'prototype' && object.constructorAt >= 0) {
+        return { code: 'FORBIDDEN_KEY', at: object.constructorAt, subject: 'constructor' };
+      }
+    }
+    if (this.settings.duplicateKeys === 'error' && !(object.keys ??= new KeySet()).add(key)) {
+      return { code: 'DUPLICATE_KEY', at, subject: key };
+    }
+    return undefined;
+  }
+
+  scalar(scanner: Scanner): Fault | undefined {
+    const { token } = scanner;
+    if (!this.settings.strict || token < Token.Integer || token > Token.Hex) return undefined;
+    const value = tokenNumber(scanner);
+    const inRange =
+      token === Token.Float
+        ? Number.isFinite(value)
+        : Number.isSafeInteger(value) || tokenInteger64(scanner, value) !== undefined;
+    if (inRange) return undefined;
+    return { code: 'NUMBER_OUT_OF_RANGE', at: scanner.tokenStart, subject: tokenSource(scanner) };
+  }
+}

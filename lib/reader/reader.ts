@@ -1,0 +1,264 @@
+// The careful reader: the one home of the grammar of every dialect. It is iterative, and pauses
+// wherever its bytes end. It builds nothing itself, but tells a listener what it finds.
+import type { ReadSettings } from '../options/read.js';
+import { codePointSize } from '../text/utf8.js';
+import { Char, isJson5Space, isLetter, isSpace } from './characters.js';
+import { Expect, Step, type Fault, type FaultCode } from './fault.js';
+import { Guard } from './guard.js';
+import { Scanner } from './scanner.js';
+import { isNumberToken, Token } from './words.js';
+
+/** Each call but `open` and `close` is for the scanner's token, which ends at its `pos`. */
+export interface Listener {
+  open(isObject: boolean, at: number): void;
+  close(isObject: boolean, at: number): void;
+  key(scanner: Scanner): void;
+  scalar(scanner: Scanner): void;
+  comment?(scanner: Scanner): void;
+}
+
+export class Reader {
+  readonly scanner: Scanner;
+  readonly guard: Guard | undefined;
+  expect = Expect.Root;
+  /** Where each open container began, outermost first. */
+  readonly openings: number[] = [];
+  /** Whether each open container is an object. */
+  readonly objects: boolean[] = [];
+  /** Where the last comma stands. */
+  commaAt = -1;
+  /** Whether the scanner is inside a token. */
+  inToken = false;
+  /** A listener sets this to make `read` return before the next token. */
+  pause = false;
+
+  /** Where the last number or literal ended, to blame it for a letter right behind it. */
+  private wordEnd = -1;
+
+  constructor(
+    readonly settings: ReadSettings,
+    fromString: boolean,
+    public listener?: Listener,
+  ) {
+    this.scanner = new Scanner(settings, fromString);
+    this.guard = Guard.isNeeded(settings) ? new Guard(settings) : undefined;
+  }
+
+  /** Reads `bytes[pos..end)` of the scanner. `Step.Done` means that the whole text is valid. */
+  read(): Step {
+    const { scanner } = this;
+    const { bytes, end } = scanner;
+    for (;;) {
+      let step: Step;
+      if (this.inToken) {
+        step = this.finishToken();
+      } else if (this.pause) {
+        this.pause = false;
+        return Step.Paused;
+      } else {
+        let { pos } = scanner;
+        while (pos < end && isSpace(bytes[pos])) pos++;
+        scanner.pos = pos;
+        if (pos === end) return this.atEnd();
+        step = this.next(bytes[pos]);
+      }
+      if (step !== Step.Done) return step;
+    }
+  }
+
+  /** Reads a text that is all there. Returns its first fault, if it has one. */
+  readAll(bytes: Uint8Array, start = 0, end = bytes.length): Fault | undefined {
+    this.load(bytes, start, end);
+    return this.read() === Step.Fault ? this.scanner.fault : undefined;
+  }
+
+  /** Sets a text that is all there. Offsets then count from `start`. */
+  load(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    const { scanner } = this;
+    scanner.bytes = bytes;
+    scanner.pos = start;
+    scanner.end = end;
+    scanner.base = 0 - start;
+  }
+
+  get inObject(): boolean {
+    return this.objects.length > 0 && this.objects[this.objects.length - 1];
+  }
+
+  get expectsKey(): boolean {
+    return this.expect === Expect.FirstKey || this.expect === Expect.Key;
+  }
+
+  /** Moves on as if a value had just ended. */
+  endValue(): void {
+    this.expect = this.objects.length === 0 ? Expect.End : Expect.Comma;
+  }
+
+  /** Closes the innermost container at the scanner's position. */
+  close(): Step {
+    const { scanner } = this;
+    const isObject = this.objects.pop()!;
+    this.openings.pop();
+    this.guard?.close();
+    this.endValue();
+    scanner.pos++;
+    this.listener?.close(isObject, scanner.base + scanner.pos - 1);
+    return Step.Done;
+  }
+
+  private atEnd(): Step {
+    const { scanner } = this;
+    if (!scanner.final) return Step.More;
+    if (this.expect === Expect.End) return Step.Done;
+    return scanner.fail(this.expect === Expect.Root ? 'EMPTY' : 'UNEXPECTED_END', scanner.end);
+  }
+
+  private next(c: number): Step {
+    switch (this.expect) {
+      case Expect.Comma:
+        return this.separator(c);
+      case Expect.Colon:
+        if (c !== Char.Colon) return this.other(c);
+        this.scanner.pos++;
+        this.expect = Expect.Value;
+        return Step.Done;
+      case Expect.FirstKey:
+      case Expect.Key:
+        return c === Char.CloseBrace ? this.closeEarly() : this.key(c);
+      case Expect.FirstItem:
+      case Expect.Item:
+        return c === Char.CloseBracket ? this.closeEarly() : this.value(c);
+      case Expect.End:
+        return this.other(c);
+      default:
+        return this.value(c);
+    }
+  }
+
+  private separator(c: number): Step {
+    const { scanner, inObject } = this;
+    if (c === (inObject ? Char.CloseBrace : Char.CloseBracket)) return this.close();
+    if (c !== Char.Comma) return this.other(c);
+    this.commaAt = scanner.base + scanner.pos++;
+    this.expect = inObject ? Expect.Key : Expect.Item;
+    return Step.Done;
+  }
+
+  /** A container's end where a child could begin. */
+  private closeEarly(): Step {
+    const afterComma = this.expect === Expect.Key || this.expect === Expect.Item;
+    if (!afterComma || this.settings.syntax !== 'json') return this.close();
+    return this.report({ code: 'TRAILING_COMMA', at: this.commaAt });
+  }
+
+  private key(c: number): Step {
+    const { scanner } = this;
+    if (c === Char.Quote) return this.begin(Token.String, 1);
+    if (!scanner.json5 || c === Char.Slash) return this.other(c);
+    if (c === Char.Apostrophe) return this.begin(Token.String, 1);
+    if (!isLetter(c)) {
+      if (this.settings.syntax === 'relaxed' && scanner.beginsWord(c))
+        return this.begin(Token.Word, 0);
+      const point = scanner.codePoint(scanner.pos);
+      if (point < 0 || isJson5Space(point)) return this.other(c);
+    }
+    return this.begin(Token.Identifier, 0);
+  }
+
+  private value(c: number): Step {
+    const { scanner } = this;
+    if (c === Char.OpenBrace || c === Char.OpenBracket) return this.open(c === Char.OpenBrace);
+    const isString = c === Char.Quote || (c === Char.Apostrophe && scanner.json5);
+    if (!isString && !scanner.beginsWord(c)) return this.other(c);
+    if (this.expect === Expect.Root && this.settings.containerRoot) {
+      return scanner.fail('BAD_ROOT', scanner.pos);
+    }
+    return isString ? this.begin(Token.String, 1) : this.begin(Token.Word, 0);
+  }
+
+  private open(isObject: boolean): Step {
+    const { scanner } = this;
+    if (this.objects.length >= this.settings.maxDepth) return scanner.fail('DEPTH', scanner.pos);
+    const at = scanner.base + scanner.pos++;
+    this.objects.push(isObject);
+    this.openings.push(at);
+    this.expect = isObject ? Expect.FirstKey : Expect.FirstItem;
+    this.guard?.open();
+    this.listener?.open(isObject, at);
+    return Step.Done;
+  }
+
+  /** A character that the grammar does not expect: a comment, rare white space, or a mistake. */
+  private other(c: number): Step {
+    const { scanner } = this;
+    const { pos } = scanner;
+    if (c === Char.Slash) return this.slash();
+    if (scanner.json5) {
+      const point = scanner.codePoint(pos);
+      if (point < 0) return scanner.stop();
+      if (isJson5Space(point)) {
+        scanner.pos += codePointSize(point);
+        return Step.Done;
+      }
+    }
+    if (scanner.base + pos !== this.wordEnd || !isLetter(c))
+      return scanner.fail(this.expected(), pos);
+    return scanner.fail(isNumberToken(scanner.token) ? 'INVALID_NUMBER' : 'INVALID_LITERAL', pos);
+  }
+
+  private slash(): Step {
+    const { scanner } = this;
+    const { pos, end } = scanner;
+    if (pos + 1 === end && !scanner.final) return Step.More;
+    const second = pos + 1 < end ? scanner.bytes[pos + 1] : -1;
+    const isComment = second === Char.Slash || second === Char.Star;
+    if (this.settings.syntax === 'json') {
+      return scanner.fail(isComment ? 'COMMENT_NOT_ALLOWED' : this.expected(), pos);
+    }
+    if (isComment)
+      return this.begin(second === Char.Star ? Token.BlockComment : Token.LineComment, 2);
+    return scanner.fail(second < 0 ? 'UNEXPECTED_END' : this.expected(), pos + 1);
+  }
+
+  private expected(): FaultCode {
+    if (this.expect === Expect.Comma) return 'EXPECTED_COMMA';
+    if (this.expect === Expect.Colon) return 'EXPECTED_COLON';
+    if (this.expect === Expect.End) return 'TRAILING_CONTENT';
+    return this.expectsKey ? 'EXPECTED_KEY' : 'EXPECTED_VALUE';
+  }
+
+  private begin(token: Token, opening: number): Step {
+    this.scanner.begin(token, opening);
+    this.inToken = true;
+    return Step.Done;
+  }
+
+  private finishToken(): Step {
+    const { scanner } = this;
+    const step = scanner.finish();
+    if (step !== Step.Done) return step;
+    this.inToken = false;
+    const { token } = scanner;
+    if (token === Token.LineComment || token === Token.BlockComment) {
+      this.listener?.comment?.(scanner);
+      return Step.Done;
+    }
+    if (token > Token.Identifier) this.wordEnd = scanner.base + scanner.pos;
+    let fault: Fault | undefined;
+    if (this.expectsKey) {
+      this.expect = Expect.Colon;
+      fault = this.guard?.key(scanner);
+      if (!fault) this.listener?.key(scanner);
+    } else {
+      this.endValue();
+      fault = this.guard?.scalar(scanner);
+      if (!fault) this.listener?.scalar(scanner);
+    }
+    return fault ? this.report(fault) : Step.Done;
+  }
+
+  private report(fault: Fault): Step {
+    this.scanner.fault = fault;
+    return Step.Fault;
+  }
+}

@@ -1,0 +1,275 @@
+// The careful reader's lower half: it checks one token at a time, and can pause inside any of them.
+import type { ReadSettings } from '../options/read.js';
+import { NO_BYTES } from '../text/buffers.js';
+import { codePointSize, isSurrogate, NoCodePoint, readCodePoint } from '../text/utf8.js';
+import {
+  Char,
+  hexValue,
+  isDigit,
+  isIdentifierCharacter,
+  isLineBreak,
+  isLineSeparator,
+  shortEscape,
+} from './characters.js';
+import { Step, type Fault, type FaultCode } from './fault.js';
+import { Token, wordGrammar, WordState, type WordGrammar } from './words.js';
+
+/** What a failed check returns in place of a position. `stopped` then says why. */
+const STOPPED = -1;
+
+export class Scanner {
+  /** The part of the text that is at hand: `bytes[pos..end)` is still to be read. */
+  bytes: Uint8Array = NO_BYTES;
+  pos = 0;
+  end = 0;
+  /** The offset of `bytes[0]` in the whole text. */
+  base = 0;
+  /** Whether the text ends at `end`. */
+  final = true;
+
+  /** The token being read, or the one just read. */
+  token = Token.None;
+  /** Its offset in the whole text. */
+  tokenStart = 0;
+  /** Whether it has a backslash. */
+  escaped = false;
+  /** The quote that opened it, for a string. */
+  quote = 0;
+  fault: Fault | undefined = undefined;
+
+  readonly json5: boolean;
+  private readonly strict: boolean;
+  private readonly words: WordGrammar;
+  private wordState = WordState.Start;
+  private stopped = Step.More;
+
+  constructor(
+    settings: ReadSettings,
+    /** Whether the text was a JS string, the only input that can hold a raw lone surrogate. */
+    private readonly fromString: boolean,
+  ) {
+    this.json5 = settings.syntax === 'json5' || settings.syntax === 'relaxed';
+    this.strict = settings.strict;
+    this.words = wordGrammar(this.json5);
+  }
+
+  /** Begins a token at `pos`, and steps over the `opening` bytes that are known already. */
+  begin(token: Token, opening: number): void {
+    this.token = token;
+    this.tokenStart = this.base + this.pos;
+    this.escaped = false;
+    this.quote = this.bytes[this.pos];
+    this.wordState = WordState.Start;
+    this.pos += opening;
+  }
+
+  /** Reads on to the end of the token that was begun. */
+  finish(): Step {
+    switch (this.token) {
+      case Token.String:
+        return this.string();
+      case Token.Word:
+        return this.word();
+      case Token.Identifier:
+        return this.identifier();
+      default:
+        return this.comment();
+    }
+  }
+
+  beginsWord(c: number): boolean {
+    return this.words.next[WordState.Start * 256 + c] > WordState.Broken;
+  }
+
+  /** The code point at `pos`; negative, with `stop()` saying why, if there is no valid one. */
+  codePoint(pos: number): number {
+    const point = readCodePoint(this.bytes, pos, this.end);
+    if (point === NoCodePoint.Cut && !this.final) return this.wait();
+    if (point < 0 || (isSurrogate(point) && !this.fromString))
+      return this.refuse('INVALID_ENCODING', pos);
+    return point;
+  }
+
+  /** Why the last check failed. */
+  stop(): Step {
+    return this.stopped;
+  }
+
+  /** Records a fault at `pos`. A character that is not validly encoded is the first thing wrong. */
+  fail(code: FaultCode, pos: number): Step {
+    if (pos >= this.end || this.codePoint(pos) >= 0) this.refuse(code, pos);
+    return this.stopped;
+  }
+
+  private refuse(code: FaultCode, pos: number): number {
+    this.fault = { code, at: this.base + pos };
+    this.stopped = Step.Fault;
+    return STOPPED;
+  }
+
+  private wait(): number {
+    this.stopped = Step.More;
+    return STOPPED;
+  }
+
+  /** Stops inside a token: for `code`, or because the bytes end at `pos`. */
+  private stopAt(code: FaultCode, pos: number): number {
+    if (pos < this.end) this.fail(code, pos);
+    else if (!this.final) this.wait();
+    else if (this.token === Token.String) this.refuse('UNCLOSED_STRING', pos);
+    else
+      this.refuse(this.token === Token.BlockComment ? 'UNCLOSED_COMMENT' : 'UNEXPECTED_END', pos);
+    return STOPPED;
+  }
+
+  private byteAt(pos: number): number {
+    return pos < this.end ? this.bytes[pos] : -1;
+  }
+
+  private string(): Step {
+    const { bytes, end, quote } = this;
+    let { pos } = this;
+    for (;;) {
+      let c = -1;
+      for (; pos < end; pos++) {
+        c = bytes[pos];
+        if (c === quote || c === Char.Backslash || c < Char.Space || c >= 0x80) break;
+      }
+      if (pos < end && c === quote) {
+        this.pos = pos + 1;
+        return Step.Done;
+      }
+      const next = pos < end && c === Char.Backslash ? this.escape(pos + 1) : this.character(pos);
+      if (next === STOPPED) {
+        this.pos = pos;
+        return this.stopped;
+      }
+      pos = next;
+    }
+  }
+
+  /** Checks one unescaped character of a string. */
+  private character(pos: number): number {
+    const c = this.byteAt(pos);
+    if (c < 0 || (c < Char.Space && (!this.json5 || isLineBreak(c)))) {
+      return this.stopAt('CONTROL_CHARACTER', pos);
+    }
+    const point = this.codePoint(pos);
+    if (point < 0) return STOPPED;
+    if (this.strict && isSurrogate(point)) return this.refuse('LONE_SURROGATE', pos);
+    return pos + codePointSize(point);
+  }
+
+  /** Checks what follows a backslash. */
+  private escape(pos: number): number {
+    this.escaped = true;
+    const c = this.byteAt(pos);
+    if (c === Char.LowerU) return this.unicodeEscape(pos + 1);
+    if (c >= 0 && shortEscape(c) >= 0) return pos + 1;
+    if (c < 0 || !this.json5) return this.stopAt('INVALID_ESCAPE', pos);
+    if (c === Char.LowerX) return this.hex(pos + 1, 2, 'INVALID_ESCAPE') < 0 ? STOPPED : pos + 3;
+    if (c === Char.Zero || c === Char.Return) {
+      const after = this.byteAt(pos + 1);
+      if (after < 0 || (c === Char.Zero && isDigit(after)))
+        return this.stopAt('INVALID_ESCAPE', pos + 1);
+      return c === Char.Return && after === Char.LineFeed ? pos + 2 : pos + 1;
+    }
+    if (isDigit(c)) return this.stopAt('INVALID_ESCAPE', pos);
+    return c === Char.LineFeed ? pos + 1 : this.character(pos);
+  }
+
+  /** The value of `count` hexadecimal digits. */
+  private hex(pos: number, count: number, code: FaultCode = 'INVALID_UNICODE_ESCAPE'): number {
+    let value = 0;
+    for (let i = pos; i < pos + count; i++) {
+      const digit = hexValue(this.byteAt(i));
+      if (digit < 0) return this.stopAt(code, i);
+      value = value * 16 + digit;
+    }
+    return value;
+  }
+
+  private unicodeEscape(pos: number): number {
+    const unit = this.hex(pos, 4);
+    if (unit < 0) return STOPPED;
+    if (!this.strict || !isSurrogate(unit)) return pos + 4;
+    if (unit >= 0xdc00) return this.stopAt('LONE_SURROGATE', pos + 1);
+    if (this.byteAt(pos + 4) !== Char.Backslash) return this.stopAt('LONE_SURROGATE', pos + 4);
+    if (this.byteAt(pos + 5) !== Char.LowerU) return this.stopAt('LONE_SURROGATE', pos + 5);
+    const second = this.hex(pos + 6, 4);
+    if (second < 0) return STOPPED;
+    if (second >> 10 === 0xdc00 >> 10) return pos + 10;
+    return this.stopAt('LONE_SURROGATE', second >> 12 === 0xd ? pos + 7 : pos + 6);
+  }
+
+  private word(): Step {
+    const { bytes, end } = this;
+    const { next, accepts } = this.words;
+    let { pos, wordState: state } = this;
+    let following = WordState.Outside;
+    for (; pos < end; pos++) {
+      following = next[state * 256 + bytes[pos]];
+      if (following === state) continue;
+      if (following <= WordState.Broken) break;
+      state = following;
+    }
+    this.pos = pos;
+    this.wordState = state;
+    const isLiteral = state >= WordState.Literal;
+    const ended = pos < end ? following === WordState.Outside : this.final || isLiteral;
+    if (ended && accepts[state] !== Token.None) {
+      this.token = accepts[state];
+      return Step.Done;
+    }
+    this.stopAt(isLiteral ? 'INVALID_LITERAL' : 'INVALID_NUMBER', pos);
+    return this.stopped;
+  }
+
+  /** A bare key of JSON5. */
+  private identifier(): Step {
+    for (;;) {
+      const { pos } = this;
+      const first = this.base + pos === this.tokenStart;
+      if (pos === this.end) return this.final ? Step.Done : Step.More;
+      const isEscape = this.bytes[pos] === Char.Backslash;
+      const point = isEscape ? this.identifierEscape(pos + 1) : this.codePoint(pos);
+      if (point < 0) return this.stopped;
+      if (!isIdentifierCharacter(point, first)) {
+        if (isEscape) return this.fail('INVALID_UNICODE_ESCAPE', pos + 5);
+        return first ? this.fail('EXPECTED_KEY', pos) : Step.Done;
+      }
+      this.pos += isEscape ? 6 : codePointSize(point);
+    }
+  }
+
+  private identifierEscape(pos: number): number {
+    this.escaped = true;
+    return this.byteAt(pos) === Char.LowerU
+      ? this.hex(pos + 1, 4)
+      : this.stopAt('INVALID_ESCAPE', pos);
+  }
+
+  private comment(): Step {
+    const { bytes, end } = this;
+    const isBlock = this.token === Token.BlockComment;
+    for (let { pos } = this; ;) {
+      while (pos < end && bytes[pos] >= Char.Space && bytes[pos] < 0x80 && bytes[pos] !== Char.Star)
+        pos++;
+      this.pos = pos;
+      if (pos === end || (isBlock && bytes[pos] === Char.Star && pos + 1 === end)) {
+        if (!isBlock && this.final) return Step.Done;
+        this.stopAt('UNCLOSED_COMMENT', end);
+        return this.stopped;
+      }
+      const point = this.codePoint(pos);
+      if (point < 0) return this.stopped;
+      if (isBlock && point === Char.Star && bytes[pos + 1] === Char.Slash) {
+        this.pos = pos + 2;
+        return Step.Done;
+      }
+      if (!isBlock && (isLineBreak(point) || (this.json5 && isLineSeparator(point))))
+        return Step.Done;
+      pos += codePointSize(point);
+    }
+  }
+}

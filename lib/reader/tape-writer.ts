@@ -1,0 +1,121 @@
+import type { Arena } from '../tape/arena.js';
+import { tapeTooLarge, type Memory } from '../tape/memory.js';
+import {
+  Layout,
+  Tag,
+  writeDouble,
+  writeEntry,
+  writeInteger,
+  writeSafeInteger,
+  writeString,
+} from '../tape/tape.js';
+import { MAX_BYTES, PADDING } from '../text/buffers.js';
+import type { Listener } from './reader.js';
+import type { Scanner } from './scanner.js';
+import { tokenInteger64, tokenLength, tokenNumber, writeTokenText } from './token-values.js';
+import { Token } from './words.js';
+
+/** Writes what the careful reader finds as the tape that simdjson would write. */
+export class TapeWriter implements Listener {
+  #arena: Arena;
+  #index: number = Layout.FirstValue;
+  #stringOffset = 0;
+  /** The tape index of each open container, and the count that its parent had reached. */
+  readonly #open: number[] = [];
+  #count = 0;
+
+  constructor(
+    private readonly memory: Memory,
+    private readonly sourceLength: number,
+  ) {
+    this.#arena = memory.arena;
+    if (this.#arena.source.length < sourceLength) this.#grow(0, 0);
+  }
+
+  open(): void {
+    this.#reserve(0);
+    this.#open.push(this.#index++, this.#count + 1);
+    this.#count = 0;
+  }
+
+  close(isObject: boolean): void {
+    this.#reserve(0);
+    const count = this.#count;
+    this.#count = this.#open.pop()!;
+    const start = this.#open.pop()!;
+    writeEntry(this.#arena, this.#index++, isObject ? Tag.ObjectEnd : Tag.ArrayEnd, start);
+    writeEntry(this.#arena, start, isObject ? Tag.Object : Tag.Array, this.#index, count);
+  }
+
+  key(scanner: Scanner): void {
+    this.#reserve(tokenLength(scanner));
+    const offset = this.#stringOffset;
+    const end = writeTokenText(scanner, this.#arena.strings, offset + Layout.LengthBytes);
+    this.#stringOffset = writeString(this.#arena, this.#index++, offset, end);
+  }
+
+  scalar(scanner: Scanner): void {
+    this.#count++;
+    const { token } = scanner;
+    if (token === Token.String) return this.key(scanner);
+    this.#reserve(0);
+    if (token < Token.True) return this.#number(scanner);
+    const tag = token === Token.True ? Tag.True : token === Token.False ? Tag.False : Tag.Null;
+    writeEntry(this.#arena, this.#index++, tag);
+  }
+
+  /** Writes the root words, and copies the source into the arena. */
+  finish(source: Uint8Array): void {
+    writeEntry(this.#arena, this.#index, Tag.Root);
+    writeEntry(this.#arena, 0, Tag.Root, this.#index + 1);
+    this.#arena.source.set(source);
+  }
+
+  #number(scanner: Scanner): void {
+    const value = tokenNumber(scanner);
+    const index = this.#index;
+    this.#index += Layout.NumberWords;
+    if ((scanner.token !== Token.Integer && scanner.token !== Token.Hex) || Object.is(value, -0)) {
+      return writeDouble(this.#arena, index, Tag.Double, value);
+    }
+    if (Number.isSafeInteger(value)) return writeSafeInteger(this.#arena, index, value);
+    const exact = tokenInteger64(scanner, value);
+    if (exact === undefined) writeDouble(this.#arena, index, Tag.BigInteger, value);
+    else writeInteger(this.#arena, index, exact);
+  }
+
+  /** Makes room for one more value and the last root word, and for a string of `length` bytes. */
+  #reserve(length: number): void {
+    const tape = (this.#index + Layout.NumberWords + 1) * 8;
+    const strings = this.#stringOffset + Layout.LengthBytes + length + 1 + PADDING;
+    if (tape > this.#arena.regions.tape || strings > this.#arena.strings.length)
+      this.#grow(tape, strings);
+  }
+
+  #grow(tape: number, strings: number): void {
+    if (strings > MAX_BYTES) throw tapeTooLarge();
+    const old = this.#arena;
+    const source = this.sourceLength + PADDING;
+    const doubled = (needed: number, held: number): number =>
+      needed <= held && held > 0 ? held : Math.max(needed, held * 2, source);
+    const wanted = {
+      tape: doubled(tape, old.regions.tape),
+      strings: doubled(strings, old.regions.strings),
+      source,
+    };
+    // Near `maxMemory`, what is left is shared out, so that growing stays rare.
+    const left = Math.max(0, this.memory.maxMemory - tape - strings - source - 2 * PADDING);
+    const regions = {
+      tape: Math.min(wanted.tape, tape + Math.floor(left / 2)),
+      strings: Math.min(wanted.strings, strings + Math.floor(left / 2)),
+      source,
+    };
+    this.#arena = this.memory.grow(regions, this.sourceLength);
+    if (tape === 0) return;
+    this.#arena.halves.set(
+      old.halves.subarray(Layout.Header, Layout.Header + this.#index * 2),
+      Layout.Header,
+    );
+    this.#arena.strings.set(old.strings.subarray(0, this.#stringOffset));
+  }
+}

@@ -1,0 +1,185 @@
+// Finds a container's children: by a walk where that is short, else through a table made on demand.
+import { allocateIndexes } from '../text/buffers.js';
+import { encodeText } from '../text/utf8.js';
+import {
+  countAt,
+  endOf,
+  Layout,
+  skip,
+  stringEquals,
+  stringLength,
+  stringStart,
+  Tag,
+  tagAt,
+  type Tape,
+} from './tape.js';
+
+export const NOT_FOUND = -1;
+
+/** Up to this many steps, walking an array is cheaper than a table. */
+const SHORT_WALK = 16;
+/** Objects with up to this many members are always scanned. */
+const SMALL_OBJECT = 128;
+/** A larger one gets a hash table once it has been scanned this often. */
+const SCANS_BEFORE_TABLE = 4;
+/** V8's `Map` has a limit, so the tables start afresh from here. */
+const MOST_TABLES = 2 ** 22;
+
+/** Unknown to whoever writes the input, who so cannot choose keys that collide. */
+const SEED = (Math.random() * 2 ** 32) | 0;
+
+const keyRoom = Buffer.alloc(256);
+
+/** What the functions here need of a document. */
+export interface Indexed {
+  readonly tape: Tape;
+  readonly tables: ChildTables;
+}
+
+function hash(bytes: Uint8Array, start: number, length: number): number {
+  let state = SEED;
+  for (let i = start; i < start + length; i++) {
+    state = Math.imul(state ^ bytes[i], 0x9e3779b1);
+    state ^= state >>> 15;
+  }
+  return state;
+}
+
+function remember<T>(tables: Map<number, T>, container: number, table: T): T {
+  if (tables.size >= MOST_TABLES) tables.clear();
+  tables.set(container, table);
+  return table;
+}
+
+export class ChildTables {
+  readonly #positions = new Map<number, Uint32Array>();
+  /** A hash table of key indexes, or the number of scans so far. */
+  readonly #keys = new Map<number, Uint32Array | number>();
+
+  constructor(private readonly tape: Tape) {}
+
+  /** The tape index of each child's value. */
+  positions(container: number): Uint32Array {
+    const known = this.#positions.get(container);
+    if (known) return known;
+    const { tape } = this;
+    const keyWords = tagAt(tape, container) === Tag.Object ? 1 : 0;
+    const end = endOf(tape, container);
+    let count = countAt(tape, container);
+    if (count === Layout.SaturatedCount) {
+      count = 0;
+      for (let i = container + 1; i < end; i = skip(tape, i + keyWords)) count++;
+    }
+    const table = allocateIndexes(count);
+    for (let n = 0, i = container + 1; i < end; i = skip(tape, i + keyWords))
+      table[n++] = i + keyWords;
+    return remember(this.#positions, container, table);
+  }
+
+  findMember(object: number, key: Uint8Array, length: number): number {
+    let table = this.#keys.get(object) ?? 0;
+    if (typeof table === 'number') {
+      if (table < SCANS_BEFORE_TABLE) {
+        remember(this.#keys, object, table + 1);
+        return scanForMember(this.tape, object, key, length);
+      }
+      this.#keys.set(object, (table = this.#hashKeys(object)));
+    }
+    const found = table[this.#slot(table, key, 0, length)];
+    return found === 0 ? NOT_FOUND : found + 1;
+  }
+
+  #hashKeys(object: number): Uint32Array {
+    const { tape } = this;
+    const values = this.positions(object);
+    const table = allocateIndexes(2 ** Math.ceil(Math.log2(values.length * 2))).fill(0);
+    for (const value of values) {
+      const key = value - 1;
+      table[this.#slot(table, tape.strings, stringStart(tape, key), stringLength(tape, key))] = key;
+    }
+    return table;
+  }
+
+  /** The slot that holds the key, or the empty one where it belongs. */
+  #slot(table: Uint32Array, key: Uint8Array, start: number, length: number): number {
+    const mask = table.length - 1;
+    let slot = hash(key, start, length) & mask;
+    while (table[slot] !== 0 && !stringEquals(this.tape, table[slot], key, start, length)) {
+      slot = (slot + 1) & mask;
+    }
+    return slot;
+  }
+}
+
+function scanForMember(tape: Tape, object: number, key: Uint8Array, length: number): number {
+  let found = NOT_FOUND;
+  for (let i = object + 1, end = endOf(tape, object); i < end; i = skip(tape, i + 1)) {
+    if (stringEquals(tape, i, key, 0, length)) found = i + 1;
+  }
+  return found;
+}
+
+/** Like `findMember`, for a key that is UTF-8 already. */
+export function findEncodedMember(
+  document: Indexed,
+  object: number,
+  key: Uint8Array,
+  length: number,
+): number {
+  return countAt(document.tape, object) <= SMALL_OBJECT
+    ? scanForMember(document.tape, object, key, length)
+    : document.tables.findMember(object, key, length);
+}
+
+/** The tape index of the value of the last member with this key, or `NOT_FOUND`. */
+export function findMember(document: Indexed, object: number, key: string): number {
+  const { length } = key;
+  if (length <= keyRoom.length) {
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= keyRoom[i] = key.charCodeAt(i);
+    if (all < 0x80) return findEncodedMember(document, object, keyRoom, length);
+  }
+  const bytes = encodeText(key, keyRoom);
+  return findEncodedMember(document, object, bytes, bytes.length);
+}
+
+/** The true number of a container's children. */
+export function sizeOf(document: Indexed, container: number): number {
+  const count = countAt(document.tape, container);
+  return count < Layout.SaturatedCount ? count : document.tables.positions(container).length;
+}
+
+/** The tape index of an array's item, or `NOT_FOUND`. A negative position counts from the end. */
+export function findItem(document: Indexed, array: number, position: number): number {
+  const size = sizeOf(document, array);
+  if (position < 0) position += size;
+  if (position < 0 || position >= size) return NOT_FOUND;
+  if (position > SHORT_WALK) return document.tables.positions(array)[position];
+  let index = array + 1;
+  for (; position > 0; position--) index = skip(document.tape, index);
+  return index;
+}
+
+/** The child that is or holds the entry at `target`: its position, and its value's tape index. */
+export function findChildAround(
+  document: Indexed,
+  container: number,
+  target: number,
+): [number, number] {
+  const { tape } = document;
+  if (countAt(tape, container) <= SMALL_OBJECT) {
+    const keyWords = tagAt(tape, container) === Tag.Object ? 1 : 0;
+    let position = 0;
+    let index = container + 1 + keyWords;
+    for (; skip(tape, index) <= target; position++) index = skip(tape, index) + keyWords;
+    return [position, index];
+  }
+  const values = document.tables.positions(container);
+  let first = 0;
+  for (let last = values.length - 1; first < last;) {
+    const middle = Math.ceil((first + last) / 2);
+    if (values[middle] <= target) first = middle;
+    else last = middle - 1;
+  }
+  return [first, values[first]];
+}

@@ -1,0 +1,125 @@
+// Decoders for every encoding but UTF-8. What cannot be decoded becomes a lone surrogate, which the
+// careful reader refuses in bytes. So the failure gets its place, and its turn among other failures.
+import { badArgument } from '../failure/arguments.js';
+import { ByteList } from './byte-list.js';
+import { NO_BYTES } from './buffers.js';
+import type { Encoding } from './origin.js';
+import { codePointSize, encodeText, Extent, isSurrogate, readCodePoint } from './utf8.js';
+
+export interface Decoder {
+  readonly encoding: Encoding;
+  /** Decodes the next bytes. An unfinished character waits for the next call, unless `final`. */
+  decode(bytes: Uint8Array, final: boolean): string;
+}
+
+const UNDECODABLE = '\ud800';
+const PIECE = 1 << 16;
+const MULTI_BYTE = ['big5', 'euc-jp', 'euc-kr', 'gb18030', 'gbk', 'iso-2022-jp', 'shift_jis'];
+
+/** Bytes 0x80 to 0x9F of windows-1252, which some releases of Node decode as Latin-1. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+/** The canonical name for an `encoding` option. */
+export function encodingName(label: string, option: string): string {
+  if (/^utf-32[lb]e$/i.test(label)) return label.toLowerCase();
+  try {
+    return new TextDecoder(label).encoding;
+  } catch {
+    throw badArgument(option, "a TextDecoder label, such as 'windows-1252'", label, RangeError);
+  }
+}
+
+function unicodeDecoder(name: string, unit: 2 | 4): Decoder {
+  const count = unit === 2 ? Extent.Units : Extent.CodePoints;
+  let waiting: Uint8Array = NO_BYTES;
+  return {
+    encoding: { name, width: (extent) => extent[count] * unit },
+    decode(bytes, final) {
+      const all = Buffer.concat([waiting, bytes]);
+      let end = all.length - (all.length % unit);
+      const highByte = all[name === 'utf-16le' ? end - 1 : end - 2];
+      if (unit === 2 && !final && (highByte & 0xfc) === 0xd8) end -= 2;
+      waiting = all.subarray(end);
+      const whole = all.subarray(0, end);
+      if (name === 'utf-16be') whole.swap16();
+      if (name === 'utf-32be') whole.swap32();
+      const text = unit === 2 ? whole.toString('utf16le') : fromUtf32(whole);
+      return final && waiting.length > 0 ? text + UNDECODABLE : text;
+    },
+  };
+}
+
+function fromUtf32(bytes: Buffer): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += 4) {
+    const point = bytes.readUInt32LE(at);
+    text += point > 0x10ffff || isSurrogate(point) ? UNDECODABLE : String.fromCodePoint(point);
+  }
+  return text;
+}
+
+const widthTables = new Map<string, Uint8Array>();
+
+/** How many bytes each character of the first plane takes, learnt from the decoder itself. */
+function widthsOf(name: string): Uint8Array {
+  let widths = widthTables.get(name);
+  if (widths) return widths;
+  widths = new Uint8Array(0x10000).fill(name === 'euc-jp' ? 3 : name === 'gb18030' ? 4 : 2);
+  const decoder = new TextDecoder(name);
+  const learn = (...bytes: number[]): void => {
+    const text = decoder.decode(Uint8Array.from(bytes));
+    if (text.length === 1) widths[text.charCodeAt(0)] = bytes.length;
+  };
+  for (let lead = 0x81; lead < 0xff; lead++) {
+    for (let tail = 0x40; tail < 0xff; tail++) learn(lead, tail);
+  }
+  for (let byte = 0; byte < 0x100; byte++) learn(byte);
+  widths[UNDECODABLE.charCodeAt(0)] = 1;
+  widthTables.set(name, widths);
+  return widths;
+}
+
+function multiByteWidth(name: string): Encoding['width'] {
+  return (extent, bytes, start, end) => {
+    if (extent[Extent.CodePoints] === end - start) return end - start;
+    const widths = widthsOf(name);
+    let width = 0;
+    for (let at = start; at < end;) {
+      const point = Math.max(0, readCodePoint(bytes, at, end));
+      width += point <= 0xffff ? widths[point] : name === 'gb18030' ? 4 : 2;
+      at += codePointSize(point);
+    }
+    return width;
+  };
+}
+
+function legacyDecoder(name: string): Decoder {
+  const decoder = new TextDecoder(name);
+  const width: Encoding['width'] = MULTI_BYTE.includes(name)
+    ? multiByteWidth(name)
+    : (extent) => extent[Extent.CodePoints];
+  return {
+    encoding: { name, width },
+    decode(bytes, final) {
+      const text = decoder.decode(bytes, { stream: !final }).replaceAll('\ufffd', UNDECODABLE);
+      if (name !== 'windows-1252') return text;
+      return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]);
+    },
+  };
+}
+
+export function createDecoder(name: string): Decoder {
+  if (name.startsWith('utf-16')) return unicodeDecoder(name, 2);
+  return name.startsWith('utf-32') ? unicodeDecoder(name, 4) : legacyDecoder(name);
+}
+
+/** Decodes to UTF-8 piece by piece, so that no string comes near V8's limit. */
+export function transcode(decoder: Decoder, bytes: Uint8Array, final: boolean): Buffer {
+  const out = new ByteList();
+  let start = 0;
+  do {
+    const piece = bytes.subarray(start, (start += PIECE));
+    out.append(encodeText(decoder.decode(piece, final && start >= bytes.length)));
+  } while (start < bytes.length);
+  return out.view();
+}

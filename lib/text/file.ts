@@ -1,0 +1,65 @@
+import { closeSync, fstatSync, openSync, readSync, type PathLike } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { badArgument } from '../failure/arguments.js';
+import { JsonError, toError } from '../failure/errors.js';
+import { printable } from '../failure/wording.js';
+import { MAX_BYTES, NO_BYTES } from './buffers.js';
+import { ByteList } from './byte-list.js';
+import { tooLarge } from './input.js';
+import { Origin, UTF8 } from './origin.js';
+
+/** One read takes less than 2 GiB. */
+const LARGEST_READ = 1 << 30;
+
+/** Checks a path argument, and gives the name that messages use. */
+export function fileName(path: PathLike): string {
+  if (typeof path === 'string') return path;
+  if (path instanceof URL) return fileURLToPath(path);
+  if (Buffer.isBuffer(path)) return path.toString();
+  throw badArgument('path', 'a string, a Buffer or a URL', path);
+}
+
+export function startOfFile(path: PathLike): Origin {
+  return new Origin(UTF8, fileName(path));
+}
+
+/** IO_ERROR for an error of the system; any other error as it is. */
+export function ioError(cause: unknown, file: string): unknown {
+  if (!(cause instanceof Object) || !('syscall' in cause)) return cause;
+  const reason = (cause as NodeJS.ErrnoException).message.split(',')[0];
+  const message = printable(`Cannot read ${file}: ${reason}.`);
+  return new JsonError({ code: 'IO_ERROR', message, file, cause });
+}
+
+/** Reads a whole file of up to `limit` bytes: into `room` if it fits, else into a padded buffer. */
+export function readWholeFile(
+  path: PathLike,
+  start: Origin,
+  limit: number,
+  room: Buffer = NO_BYTES,
+): Buffer {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    const list = new ByteList();
+    list.bytes = room;
+    const stats = fstatSync(descriptor);
+    // A pipe has no size, and a file may grow, so the size is only where the reading starts.
+    for (
+      let expected = stats.isFile() ? stats.size : 0;
+      expected <= limit;
+      expected = list.length
+    ) {
+      list.reserve(Math.max(1, Math.min(expected + 1, MAX_BYTES) - list.length));
+      const count = Math.min(list.bytes.length - list.length, LARGEST_READ);
+      const read = readSync(descriptor, list.bytes.subarray(list.length), 0, count, null);
+      if (read === 0) return list.view();
+      list.length += read;
+    }
+    throw toError(tooLarge(limit, start));
+  } catch (error) {
+    throw ioError(error, start.file ?? '');
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}

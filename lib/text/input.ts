@@ -1,0 +1,131 @@
+// The one place where an input becomes UTF-8.
+import { types } from 'node:util';
+import type { Failure } from '../../types/failure.js';
+import type { Input } from '../../types/values.js';
+import { badArgument } from '../failure/arguments.js';
+import { toError } from '../failure/errors.js';
+import { grouped, printable } from '../failure/wording.js';
+import { copyBytes, MAX_BYTES, NO_BYTES } from './buffers.js';
+import { createDecoder, transcode } from './decoders.js';
+import { detectEncoding, isPlainUtf8, type Detected } from './detect.js';
+import { JS_STRING, START_OF_BYTES, START_OF_STRING, UTF8, type Origin } from './origin.js';
+import { encodeText } from './utf8.js';
+
+/** UTF-8 with no mark, and where it came from. */
+export interface Text {
+  readonly bytes: Uint8Array;
+  readonly origin: Origin;
+}
+
+export interface TextSettings {
+  readonly maxCapacity: number;
+  readonly strict: boolean;
+  readonly encoding: string | undefined;
+}
+
+const BYTE_ORDER_MARK = 0xfeff;
+
+/** Whether the value is an `Input`, also one from another realm. */
+export function isInput(value: unknown): value is Input {
+  return typeof value === 'string' || types.isUint8Array(value) || types.isAnyArrayBuffer(value);
+}
+
+export function checkInput(input: unknown, name = 'input'): string | Uint8Array {
+  if (typeof input === 'string') return input;
+  if (types.isUint8Array(input)) return input;
+  if (!types.isAnyArrayBuffer(input)) {
+    throw badArgument(name, 'a string, a Uint8Array or an ArrayBuffer', input);
+  }
+  // A detached buffer is empty, and takes no view.
+  return input.byteLength === 0 ? NO_BYTES : new Uint8Array(input);
+}
+
+/** The bytes, or a copy where another thread could change them. */
+export function unshared(bytes: Uint8Array): Uint8Array {
+  return types.isSharedArrayBuffer(bytes.buffer) ? copyBytes(bytes) : bytes;
+}
+
+/** A failure whose message is its cause, its place and its remedy. */
+export function failureAt(
+  code: Failure['code'],
+  cause: string,
+  place: Origin,
+  remedy = '',
+): Failure {
+  const { offset, line, column, file } = place;
+  const where = `line ${line}, column ${column}${file === undefined ? '' : ` of ${printable(file)}`}`;
+  const message = `${cause} at ${where}.${remedy && ` ${remedy}`}`;
+  const failure = { code, message, offset, line, column };
+  return file === undefined ? failure : { ...failure, file };
+}
+
+export function tooLarge(maxCapacity: number, start: Origin): Failure {
+  const remedy =
+    maxCapacity < MAX_BYTES
+      ? 'Raise maxCapacity to read it.'
+      : 'Read it in parts, with streamArray or streamMany.';
+  const cause = `A document larger than maxCapacity (${grouped(maxCapacity)} bytes) begins`;
+  return failureAt('CAPACITY', cause, start, remedy);
+}
+
+/** Throws if `strict` forbids what was detected. */
+export function checkDetected(detected: Detected, settings: TextSettings, start: Origin): void {
+  const { name, mark } = detected;
+  if (!settings.strict || (mark === 0 && name === (settings.encoding ?? 'utf-8'))) return;
+  const found = name === 'utf-8' ? 'A byte-order mark' : `Text in ${name.toUpperCase()}`;
+  const remedy = 'Save it as UTF-8 with no mark, or turn strict off.';
+  throw toError(
+    failureAt('INVALID_ENCODING', `${found}, which strict forbids, begins`, start, remedy),
+  );
+}
+
+function fromString(input: string, settings: TextSettings, room: Buffer): Text {
+  if (input.charCodeAt(0) !== BYTE_ORDER_MARK) {
+    return { bytes: encodeText(input, room), origin: START_OF_STRING };
+  }
+  checkDetected({ name: 'utf-8', mark: 1 }, settings, START_OF_STRING);
+  return {
+    bytes: encodeText(input.slice(1), room),
+    origin: START_OF_STRING.behindMark(JS_STRING, 1),
+  };
+}
+
+/** Whether `toText` would give the bytes back as they are. */
+export function isReady(bytes: Uint8Array, settings: TextSettings): boolean {
+  return (
+    settings.encoding === undefined && bytes.length <= settings.maxCapacity && isPlainUtf8(bytes)
+  );
+}
+
+function fromBytes(input: Uint8Array, settings: TextSettings, start: Origin): Text {
+  if (isReady(input, settings)) return { bytes: input, origin: start };
+  if (input.length === 0) return { bytes: NO_BYTES, origin: start };
+  const detected = detectEncoding(input, settings.encoding);
+  checkDetected(detected, settings, start);
+  const body = input.subarray(detected.mark);
+  if (detected.name === 'utf-8')
+    return { bytes: body, origin: start.behindMark(UTF8, detected.mark) };
+  const decoder = createDecoder(detected.name);
+  return {
+    bytes: transcode(decoder, body, true),
+    origin: start.behindMark(decoder.encoding, detected.mark),
+  };
+}
+
+/**
+ * Checks the size, skips a mark and decodes. Plain UTF-8 is not copied, and a string is written to
+ * `room` where it fits.
+ */
+export function toText(
+  input: string | Uint8Array,
+  settings: TextSettings,
+  room: Buffer = NO_BYTES,
+  start: Origin = START_OF_BYTES,
+): Text {
+  if (input.length <= settings.maxCapacity) {
+    if (typeof input !== 'string') return fromBytes(input, settings, start);
+    const text = fromString(input, settings, room);
+    if (text.bytes.length <= settings.maxCapacity) return text;
+  }
+  throw toError(tooLarge(settings.maxCapacity, start));
+}

@@ -1,0 +1,134 @@
+// Text is UTF-8 inside the library. A lone surrogate takes three bytes like any other code point
+// (WTF-8), so that every JS string makes the round trip.
+import { constants } from 'node:buffer';
+import { JsonError, outOfMemory } from '../failure/errors.js';
+import { grouped } from '../failure/wording.js';
+import { addon } from '../native/addon.js';
+import { allocateBytes, NO_BYTES } from './buffers.js';
+
+/** Up to this length, a loop over ASCII in JS measured faster than a native call. */
+const SHORT = 24;
+const unitsByLength = Array.from({ length: SHORT + 1 }, (_, length) =>
+  Array.from({ length }, () => 0),
+);
+
+const extent = new Float64Array(4);
+
+/** Valid until the next `measureText`. */
+export const enum Extent {
+  LineBreaks,
+  CodePoints,
+  Units,
+  LastLineUnits,
+}
+
+export function measureText(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  crBreaks: boolean,
+): Float64Array {
+  addon.measure(bytes, start, end, crBreaks ? 1 : 0, extent);
+  return extent;
+}
+
+export function stringTooLong(): JsonError {
+  const limit = grouped(constants.MAX_STRING_LENGTH);
+  return new JsonError({
+    code: 'CAPACITY',
+    message: `A JS string cannot be longer than ${limit} characters. Work with bytes instead.`,
+  });
+}
+
+export function decodeText(bytes: Uint8Array, start: number, end: number): string {
+  const length = end - start;
+  if (length <= SHORT) {
+    const units = unitsByLength[length];
+    let all = 0;
+    for (let i = 0; i < length; i++) all |= units[i] = bytes[start + i];
+    if (all < 0x80) return String.fromCharCode.apply(null, units);
+  } else if (
+    length > constants.MAX_STRING_LENGTH &&
+    measureText(bytes, start, end, false)[Extent.Units] > constants.MAX_STRING_LENGTH
+  ) {
+    throw stringTooLong();
+  }
+  const text = addon.decode(bytes, start, end);
+  if (text === undefined) throw outOfMemory('no room to decode a string');
+  return text;
+}
+
+/** The size of the text in bytes. It is written to `out` if it fits. */
+export function encodeInto(text: string, out: Uint8Array): number {
+  const size = addon.encode(text, out);
+  if (size < 0) throw outOfMemory('no room to encode a string');
+  return size;
+}
+
+/** The text's bytes: in `room` if they fit, else in a new buffer. */
+export function encodeText(text: string, room: Buffer = NO_BYTES): Buffer {
+  if (room.length < text.length) room = allocateBytes(text.length);
+  const size = encodeInto(text, room);
+  if (size > room.length) encodeInto(text, (room = allocateBytes(size)));
+  return size === room.length ? room : room.subarray(0, size);
+}
+
+/** Writes one code point, and returns the offset behind it. */
+export function writeCodePoint(point: number, out: Uint8Array, at: number): number {
+  if (point < 0x80) {
+    out[at] = point;
+    return at + 1;
+  }
+  const tails = codePointSize(point) - 1;
+  out[at++] = (0xff80 >> tails) | (point >> (6 * tails));
+  for (let shift = 6 * (tails - 1); shift >= 0; shift -= 6)
+    out[at++] = 0x80 | ((point >> shift) & 0x3f);
+  return at;
+}
+
+export function codePointSize(point: number): number {
+  return point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4;
+}
+
+export const enum NoCodePoint {
+  Invalid = -1,
+  /** The bytes end inside a character. */
+  Cut = -2,
+}
+
+/** The code point at `at`, which may be a surrogate, or a `NoCodePoint`. */
+export function readCodePoint(bytes: Uint8Array, at: number, end: number): number {
+  const lead = bytes[at];
+  if (lead < 0x80) return lead;
+  if (lead < 0xc2 || lead > 0xf4) return NoCodePoint.Invalid;
+  const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  let point = lead & (0x7f >> size);
+  for (let i = 1; i < size; i++) {
+    if (at + i >= end) return NoCodePoint.Cut;
+    const tail = bytes[at + i];
+    if ((tail & 0xc0) !== 0x80) return NoCodePoint.Invalid;
+    point = (point << 6) | (tail & 0x3f);
+  }
+  return point <= 0x10ffff && codePointSize(point) === size ? point : NoCodePoint.Invalid;
+}
+
+export function isSurrogate(point: number): boolean {
+  return point >= 0xd800 && point <= 0xdfff;
+}
+
+/** Turns JSON text from WTF-8 into true UTF-8, by writing each lone surrogate as an escape. */
+export function escapeSurrogates(json: Buffer): Buffer {
+  const pieces: Buffer[] = [];
+  let start = 0;
+  for (let at = json.indexOf(0xed); at >= 0; at = json.indexOf(0xed, at + 1)) {
+    const point = readCodePoint(json, at, json.length);
+    if (!isSurrogate(point)) continue;
+    // JSON5 lets a backslash stand before any character, and there it already begins the escape.
+    let backslashes = 0;
+    while (json[at - backslashes - 1] === 0x5c) backslashes++;
+    const escape = `${backslashes % 2 ? '' : '\\'}u${point.toString(16)}`;
+    pieces.push(json.subarray(start, at), Buffer.from(escape));
+    start = at + 3;
+  }
+  return start === 0 ? json : Buffer.concat([...pieces, json.subarray(start)]);
+}

@@ -1,0 +1,14 @@
+import { createRequire } from 'node:module';
+import * as imported from 'tapejson';
+import { expect, it } from 'vitest';
+
+it('gives import and require the same objects', () => {
+  const required = createRequire(import.meta.url)('tapejson');
+  expect(Object.keys(imported).sort()).toEqual(Object.keys(required).sort());
+  for (const name of Object.keys(required)) expect(imported[name]).toBe(required[name]);
+});
+
+it('names each error code by itself', () => {
+  expect(Object.keys(imported.ErrorCode)).toHaveLength(34);
+  for (const [name, code] of Object.entries(imported.ErrorCode)) expect(code).toBe(name);
+});

@@ -1,0 +1,43 @@
+// For tests that need a process of their own, or files.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { afterAll, expect } from 'vitest';
+
+export const root = fileURLToPath(new URL('../..', import.meta.url));
+
+/** The sanitizers hold freed memory back, so resident memory says nothing under them. */
+export const sanitized = Boolean(process.env.ASAN_OPTIONS);
+
+/**
+ * Runs a function in a new Node, where `gc()` works, and gives back its result through JSON.
+ * The function gets the package and `data`, and can use nothing else from around it.
+ */
+export function isolated(work, { flags = [], env = {}, data } = {}) {
+  const script = `Promise.resolve((${work})(require('tapejson'), ${JSON.stringify(data)}))
+    .then((result) => console.log(JSON.stringify(result)))`;
+  const { status, stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--expose-gc', ...flags, '-e', script],
+    {
+      cwd: root,
+      env: { ...process.env, ...env },
+      encoding: 'utf8',
+    },
+  );
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  return JSON.parse(stdout);
+}
+
+/** A function that writes files into a folder which goes away after the suite. */
+export function temporaryFiles() {
+  const folder = mkdtempSync(join(tmpdir(), 'tapejson-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  return (name, content) => {
+    const path = join(folder, name);
+    if (content !== undefined) writeFileSync(path, content);
+    return path;
+  };
+}

@@ -1,0 +1,22 @@
+/** Text to parse. A `Buffer` is a `Uint8Array`; a view honours its `byteOffset`. */
+export type Input = string | Uint8Array | ArrayBuffer;
+
+/** The six kinds of JSON value. */
+export type JsonType = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null';
+
+/** How a number was written: an integer of each size, or with a fraction or an exponent. */
+export type NumberType = 'int64' | 'uint64' | 'bigint' | 'double';
+
+/** A parsed value whose numbers have the type `N`. */
+export type JsonValue<N = number> =
+  null | boolean | string | N | JsonValue<N>[] | { [key: string]: JsonValue<N> };
+
+/** One of simdjson's kernels. */
+export interface Implementation {
+  /** Such as `'icelake'`, `'haswell'`, `'westmere'`, `'arm64'` or `'fallback'`. */
+  name: string;
+  /** The instructions that it uses. */
+  description: string;
+  /** Whether this CPU can run it. */
+  supported: boolean;
+}
