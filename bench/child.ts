@@ -1,0 +1,50 @@
+// Runs one contender. It prints its answer, and then for each line that it reads (a time in
+// milliseconds) runs for that long and prints the time of one pass over the documents.
+import { setImmediate } from 'node:timers/promises';
+import { createHash } from 'node:crypto';
+import { createInterface } from 'node:readline';
+import type { Contenders } from './contender.js';
+import { documents } from './contenders/documents.js';
+import { readDocuments } from './exchange.js';
+
+const CONTENDERS: Contenders = { ...documents };
+
+function countValues(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce((sum: number, child) => sum + countValues(child), 1);
+}
+
+async function main(file: string, name: string): Promise<void> {
+  const contender = CONTENDERS[name]();
+  const inputs = readDocuments(file).map((document) => contender.prepare?.(document) ?? document);
+
+  const hash = createHash('sha256');
+  let values = 0;
+  for (const input of inputs) {
+    const output = await contender.run(input);
+    const answer = contender.answer ? contender.answer(output) : output;
+    hash.update(JSON.stringify(answer));
+    values += countValues(answer);
+  }
+  console.log(JSON.stringify({ values, digest: hash.digest('hex') }));
+
+  // The last result is kept, so that the optimizer cannot drop the work.
+  let last: unknown;
+  const pass = (): unknown => {
+    for (let i = 0; i < inputs.length; i++) last = contender.run(inputs[i]);
+    return last;
+  };
+  for await (const line of createInterface(process.stdin)) {
+    const start = performance.now();
+    let passes = 0;
+    for (const slice = Number(line); performance.now() - start < slice; passes++) {
+      if (pass() instanceof Promise) await last;
+    }
+    // Finalizers run now, in this contender's time and not in the next one's.
+    await setImmediate();
+    await setImmediate();
+    console.log((performance.now() - start) / passes);
+  }
+}
+
+void main(process.argv[2], process.argv[3]);

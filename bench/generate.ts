@@ -1,0 +1,107 @@
+// Seeded documents of the same kinds as the corpus, for where there is none.
+
+export function createRandom(seed: number): (below: number) => number {
+  let state = seed;
+  return (below) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * below);
+  };
+}
+
+const random = createRandom(1);
+const LATIN = 'abcdefghijklmnopqrstuvwxyz';
+const CYRILLIC = 'абвгдежзиклмнопрстуя';
+
+const times = <T>(count: number, make: (index: number) => T): T[] =>
+  Array.from({ length: count }, (_, index) => make(index));
+const word = (letters = LATIN): string =>
+  times(3 + random(8), () => letters[random(letters.length)]).join('');
+const sentence = (words: number, letters = LATIN): string =>
+  times(words, () => word(letters)).join(' ');
+const table = (count: number, make: () => unknown): object =>
+  Object.fromEntries(times(count, (index) => [word() + index, make()]));
+
+const LINKS = times(40, () => `${word()}_url`);
+
+function account(): object {
+  const login = word();
+  const links = LINKS.slice(0, 12).map((name) => [
+    name,
+    `https://api.example.com/users/${login}/${name}`,
+  ]);
+  return {
+    login,
+    id: random(1e8),
+    ...(Object.fromEntries(links) as object),
+    type: 'User',
+    admin: false,
+  };
+}
+
+function webhook(): object {
+  const name = `${word()}/${word()}`;
+  const links = LINKS.map((link) => [link, `https://api.example.com/repos/${name}/${link}`]);
+  return {
+    action: word(),
+    [word()]: { id: random(1e9), body: sentence(random(60)), users: times(random(8), account) },
+    repository: {
+      id: random(1e9),
+      full_name: name,
+      owner: account(),
+      ...(Object.fromEntries(links) as object),
+    },
+    sender: account(),
+  };
+}
+
+function status(): object {
+  const user = {
+    id: random(1e9),
+    name: word(CYRILLIC),
+    description: sentence(12, CYRILLIC),
+    account: account(),
+  };
+  return {
+    id: random(1e9),
+    text: sentence(15, CYRILLIC),
+    user,
+    retweet_count: random(3),
+    geo: null,
+  };
+}
+
+function request(): object {
+  const attribute = (): object => ({ key: word(), value: { stringValue: sentence(2) } });
+  return { id: word(), headers: table(8, word), attributes: times(5 + random(20), attribute) };
+}
+
+function row(): object {
+  const date = `2020-0${1 + random(9)}-1${random(9)}`;
+  return {
+    date,
+    division: 'First',
+    home_team: sentence(2),
+    away_team: sentence(2),
+    home_score: random(5),
+    away_score: random(5),
+  };
+}
+
+function dependency(): object {
+  return {
+    version: `${random(9)}.${random(20)}.0`,
+    integrity: sentence(10),
+    requires: table(random(4), word),
+  };
+}
+
+/** The documents of each generated workload. */
+export const GENERATED: Record<string, () => unknown[]> = {
+  twitter: () => [{ statuses: times(400, status) }],
+  floats: () => [times(40_000, () => [random(1e15) / 1e13, -random(1e15) / 1e13])],
+  'long-strings': () => [times(1000, () => ({ title: sentence(6), description: sentence(200) }))],
+  'package-lock': () => [{ packages: table(3000, dependency) }],
+  webhooks: () => times(20, webhook),
+  requests: () => times(9, request),
+  rows: () => times(6000, row),
+};

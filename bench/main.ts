@@ -1,0 +1,41 @@
+// npm run bench -- [group or workload]… [--node PATH] [--rounds N]
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { activeImplementation } from 'tapejson';
+import { documents } from './groups/documents.js';
+import { settings } from './measure.js';
+import { Report } from './report.js';
+import { installPeers } from './setup.js';
+import { corpus, STANDARD } from './workloads.js';
+
+const GROUPS: Record<string, (report: Report) => Promise<void>> = { documents };
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { node: { type: 'string' }, rounds: { type: 'string' } },
+  });
+  const groups = positionals.filter((name) => Object.hasOwn(GROUPS, name));
+  const workloads = positionals.filter((name) => STANDARD.includes(name));
+  if (groups.length + workloads.length < positionals.length) {
+    console.error(`Groups: ${Object.keys(GROUPS).join(', ')}\nWorkloads: ${STANDARD.join(', ')}`);
+    process.exitCode = 2;
+    return;
+  }
+  settings.node = values.node ?? settings.node;
+  settings.rounds = Number(values.rounds ?? settings.rounds);
+  installPeers();
+
+  const version = execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();
+  console.log(`Node ${version}, ${cpus()[0].model}, kernel ${activeImplementation()}.`);
+  if (!corpus) console.log('TAPEJSON_CORPUS is not set, so the documents are generated.');
+  const report = new Report(workloads);
+  for (const name of groups.length > 0 ? groups : Object.keys(GROUPS)) {
+    console.log(`\n## ${name}`);
+    await GROUPS[name](report);
+    report.printTargets();
+  }
+}
+
+void main();

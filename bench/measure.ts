@@ -1,0 +1,99 @@
+// Cores differ in speed from moment to moment, and contenders in one process pay for each other's
+// garbage. So each has its own process, all main threads share one core, and they take turns.
+import { spawn, spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
+import { createInterface } from 'node:readline';
+import { activeImplementation } from 'tapejson';
+import { writeDocuments } from './exchange.js';
+import { baselineProgram, BUILD, bundle } from './setup.js';
+
+export const BARE = 'C++';
+const SLICE_MS = 60;
+const WARM_UP_MS = 400;
+
+export const settings = { node: process.execPath, rounds: 15 };
+
+export interface Child {
+  readonly pid: number;
+  /** Sends a line, if one is given, and waits for the next line back. */
+  ask(line?: string | number): Promise<string>;
+  stop(): void;
+}
+
+export function start(program: string, ...parameters: string[]): Child {
+  const child = spawn(program, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  return {
+    pid: child.pid!,
+    async ask(line) {
+      if (line !== undefined) child.stdin.write(`${line}\n`);
+      const next = await lines.next();
+      if (next.done) throw new Error(`A contender ended early: ${parameters.join(' ')}`);
+      return next.value;
+    },
+    stop: () => void child.kill(),
+  };
+}
+
+let warned = false;
+
+/** Pins the main thread alone. Helper threads that are running already may use any core. */
+export function pin(pid: number, core = availableParallelism() - 1): void {
+  if (spawnSync('taskset', ['-pc', String(core), String(pid)]).status === 0 || warned) return;
+  console.error('taskset did not work, so the contenders are not pinned: expect noise.');
+  warned = true;
+}
+
+export function median(numbers: readonly number[]): number {
+  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+}
+
+export class Race {
+  constructor(private readonly times: ReadonlyMap<string, number[]>) {}
+
+  /** How many times faster `name` is than `baseline`: the median of the rounds' ratios. */
+  ratio(name: string, baseline: string): number {
+    const slower = this.times.get(baseline)!;
+    return median(this.times.get(name)!.map((time, round) => slower[round] / time));
+  }
+
+  /** The median milliseconds of one pass. */
+  time(name: string): number {
+    return median(this.times.get(name)!);
+  }
+}
+
+function checkAnswers(names: readonly string[], lines: readonly string[]): void {
+  const answers = lines.map((line) => JSON.parse(line) as { values: number; digest?: string });
+  for (const [i, { values, digest = answers[0].digest }] of answers.entries()) {
+    if (values !== answers[0].values || digest !== answers[0].digest) {
+      throw new Error(`${names[i]} and ${names[0]} give different answers.`);
+    }
+  }
+}
+
+/** Checks that the contenders agree on the documents, and times them in turns. */
+export async function race(documents: readonly Buffer[], ...names: string[]): Promise<Race> {
+  const program = bundle('child');
+  const file = `${BUILD}/documents.bin`;
+  writeDocuments(file, documents);
+  const children = names.map((name) =>
+    name === BARE
+      ? start(baselineProgram(), file, activeImplementation())
+      : start(settings.node, program, file, name),
+  );
+  try {
+    checkAnswers(names, await Promise.all(children.map((child) => child.ask())));
+    for (const child of children) {
+      pin(child.pid);
+      await child.ask(WARM_UP_MS);
+    }
+    const times = names.map((): number[] => []);
+    for (let round = 0; round < settings.rounds; round++) {
+      for (const [i, child] of children.entries()) times[i].push(Number(await child.ask(SLICE_MS)));
+    }
+    return new Race(new Map(names.map((name, i) => [name, times[i]])));
+  } finally {
+    for (const child of children) child.stop();
+  }
+}

@@ -1,0 +1,51 @@
+// The documents that are measured: from the corpus where TAPEJSON_CORPUS names it, else generated.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { GENERATED } from './generate.js';
+
+export const corpus = process.env.TAPEJSON_CORPUS || undefined;
+
+const minified = (value: unknown): Buffer => Buffer.from(JSON.stringify(value));
+
+export function readCorpus(path: string): Buffer {
+  return readFileSync(join(corpus!, path));
+}
+
+function jsonFiles(folder: string): string[] {
+  const names = readdirSync(join(corpus!, folder)).filter((name) => name.endsWith('.json'));
+  return names.sort().map((name) => `${folder}/${name}`);
+}
+
+function rotation(...folders: string[]): Buffer[] {
+  return folders
+    .flatMap(jsonFiles)
+    .map((path) => minified(JSON.parse(readCorpus(path).toString())));
+}
+
+function fromCorpus(): Record<string, () => Buffer[]> {
+  const files = jsonFiles('bench').map(
+    (path) => [path.slice('bench/'.length, -'.json'.length), () => [readCorpus(path)]] as const,
+  );
+  return {
+    ...Object.fromEntries(files),
+    'package-lock': () => [readCorpus('real/package-lock/underscore.package-lock.json')],
+    'ru-RU': () => [readCorpus('real/i18n/ru-RU.json')],
+    webhooks: () => rotation('real/github-webhooks'),
+    requests: () => rotation('real/otlp', 'real/openrtb', 'real/aws-lambda'),
+    rows: () =>
+      (JSON.parse(readCorpus('real/records/football.json').toString()) as unknown[]).map(minified),
+  };
+}
+
+const standard = corpus
+  ? fromCorpus()
+  : Object.fromEntries(
+      Object.entries(GENERATED).map(([name, make]) => [name, () => make().map(minified)]),
+    );
+
+export const STANDARD = Object.keys(standard);
+export const ROTATIONS = ['webhooks', 'requests', 'rows'];
+
+export function loadStandard(name: string): Buffer[] {
+  return standard[name]();
+}
