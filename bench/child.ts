@@ -1,5 +1,6 @@
 // Runs one contender. It prints its answer, and then for each line that it reads (a time in
 // milliseconds) runs for that long and prints the time of one pass over the documents.
+import { values } from './contenders/values.js';
 import { setImmediate } from 'node:timers/promises';
 import { createHash } from 'node:crypto';
 import { createInterface } from 'node:readline';
@@ -7,7 +8,7 @@ import type { Contenders } from './contender.js';
 import { documents } from './contenders/documents.js';
 import { readDocuments } from './exchange.js';
 
-const CONTENDERS: Contenders = { ...documents };
+const CONTENDERS: Contenders = { ...documents, ...values };
 
 function countValues(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 1;
@@ -19,14 +20,14 @@ async function main(file: string, name: string): Promise<void> {
   const inputs = readDocuments(file).map((document) => contender.prepare?.(document) ?? document);
 
   const hash = createHash('sha256');
-  let values = 0;
+  let count = 0;
   for (const input of inputs) {
     const output = await contender.run(input);
     const answer = contender.answer ? contender.answer(output) : output;
     hash.update(JSON.stringify(answer));
-    values += countValues(answer);
+    count += countValues(answer);
   }
-  console.log(JSON.stringify({ values, digest: hash.digest('hex') }));
+  console.log(JSON.stringify({ values: count, digest: hash.digest('hex') }));
 
   // The last result is kept, so that the optimizer cannot drop the work.
   let last: unknown;
@@ -35,11 +36,13 @@ async function main(file: string, name: string): Promise<void> {
     return last;
   };
   for await (const line of createInterface(process.stdin)) {
+    contender.beforeSlice?.(inputs);
     const start = performance.now();
     let passes = 0;
-    for (const slice = Number(line); performance.now() - start < slice; passes++) {
+    do {
       if (pass() instanceof Promise) await last;
-    }
+      passes++;
+    } while (!contender.beforeSlice && performance.now() - start < Number(line));
     // Finalizers run now, in this contender's time and not in the next one's.
     await setImmediate();
     await setImmediate();

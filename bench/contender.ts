@@ -5,6 +5,8 @@ import { resolve } from 'node:path';
 export interface Contender<Input = Buffer, Output = unknown> {
   /** Untimed work on each document. */
   prepare?(document: Buffer): Input;
+  /** Untimed work that renews the inputs. With it, a slice is one pass, so none is seen twice. */
+  beforeSlice?(inputs: Input[]): void;
   run(input: Input): Output | Promise<Output>;
   /** The result as plain JSON, which must be the same for all who are compared. */
   answer?(output: Output): unknown;

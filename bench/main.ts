@@ -4,15 +4,16 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
 import { documents } from './groups/documents.js';
+import { values } from './groups/values.js';
 import { settings } from './measure.js';
 import { Report } from './report.js';
 import { installPeers } from './setup.js';
 import { corpus, STANDARD } from './workloads.js';
 
-const GROUPS: Record<string, (report: Report) => Promise<void>> = { documents };
+const GROUPS: Record<string, (report: Report) => Promise<void>> = { documents, values };
 
 async function main(): Promise<void> {
-  const { values, positionals } = parseArgs({
+  const { values: flags, positionals } = parseArgs({
     allowPositionals: true,
     options: { node: { type: 'string' }, rounds: { type: 'string' } },
   });
@@ -23,8 +24,8 @@ async function main(): Promise<void> {
     process.exitCode = 2;
     return;
   }
-  settings.node = values.node ?? settings.node;
-  settings.rounds = Number(values.rounds ?? settings.rounds);
+  settings.node = flags.node ?? settings.node;
+  settings.rounds = Number(flags.rounds ?? settings.rounds);
   installPeers();
 
   const version = execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();

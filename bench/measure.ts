@@ -9,7 +9,7 @@ import { baselineProgram, BUILD, bundle } from './setup.js';
 
 export const BARE = 'C++';
 const SLICE_MS = 60;
-const WARM_UP_MS = 400;
+const WARM_UP_MS = 1000;
 
 export const settings = { node: process.execPath, rounds: 15 };
 
@@ -80,7 +80,7 @@ export async function race(documents: readonly Buffer[], ...names: string[]): Pr
   const children = names.map((name) =>
     name === BARE
       ? start(baselineProgram(), file, activeImplementation())
-      : start(settings.node, program, file, name),
+      : start(settings.node, '--expose-gc', program, file, name),
   );
   try {
     checkAnswers(names, await Promise.all(children.map((child) => child.ask())));

@@ -1,4 +1,5 @@
 // Prints the results as Markdown tables, row by row as they are measured.
+import { race } from './measure.js';
 
 export function times(ratio: number): string {
   return `${ratio.toFixed(ratio < 3 ? 2 : ratio < 100 ? 1 : 0)}x`;
@@ -43,6 +44,17 @@ export class Report {
   /** Records a ratio that should be at least `goal`. */
   ratio(what: string, goal: number, measured: number): void {
     this.figure(what, `${goal}x`, times(measured), measured >= goal);
+  }
+
+  /** Races `ours` against `theirs`, and records the ratio. */
+  async duel(
+    what: string,
+    goal: number,
+    documents: Buffer[],
+    theirs: string,
+    ours: string,
+  ): Promise<void> {
+    this.ratio(what, goal, (await race(documents, theirs, ours)).ratio(ours, theirs));
   }
 
   figure(what: string, goal: string, measured: string, met: boolean): void {

@@ -7,6 +7,8 @@ export {
   implementations,
   setActiveImplementation,
 } from './native/kernels.js';
+export { minify, prettify, stringify } from './format.js';
+export { parse, parseFile, tryParse, validate } from './parse.js';
 export { parseDocument, Parser } from './parser.js';
 export { allocPadded, PADDING } from './text/buffers.js';
 

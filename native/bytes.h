@@ -38,6 +38,20 @@ inline uint64_t firstBytes(size_t count) {
   return count >= 8 ? ~uint64_t{0} : (uint64_t{1} << (count * 8)) - 1;
 }
 
+// The offset behind the closing quote of the string whose content begins at `start`.
+// SIZE_MAX if it has none.
+inline size_t endOfString(Text text, size_t start) {
+  for (size_t at = start; at < text.size; at++) {
+    const void* const quote = std::memchr(text.data + at, '"', text.size - at);
+    if (quote == nullptr) break;
+    at = static_cast<size_t>(static_cast<const uint8_t*>(quote) - text.data);
+    size_t backslashes = 0;
+    while (at - backslashes > start && text[at - backslashes - 1] == '\\') backslashes++;
+    if (backslashes % 2 == 0) return at + 1;
+  }
+  return SIZE_MAX;
+}
+
 inline bool isSpace(uint8_t c) { return c == ' ' || c == '\n' || c == '\r' || c == '\t'; }
 
 }  // namespace tapejson

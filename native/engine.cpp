@@ -100,6 +100,7 @@ Status Engine::index(Text text) {
   if (text.size > stages.capacity()) {
     const size_t roomy = std::min<size_t>(text.size + text.size / 4, UINT32_MAX);
     if (stages.set_capacity(roomy)) return Status::kOutOfMemory;
+    preferHugePages(stages.structural_indexes.get(), roomy * sizeof(uint32_t));
   }
   return statusOf(stages.stage1(text.data, text.size, simdjson::stage1_mode::regular));
 }

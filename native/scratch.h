@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <cstdlib>
 
+#include "huge_pages.h"
+
 namespace tapejson {
 
 // Decides when memory that an outlier needed should go back to the system.
@@ -41,6 +43,7 @@ class Scratch {
     if (grown == nullptr) return false;
     data_ = static_cast<T*>(grown);
     capacity_ = count;
+    preferHugePages(data_, count * sizeof(T));
     return true;
   }
 

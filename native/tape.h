@@ -60,6 +60,7 @@ class Tape {
   // The index behind the whole value at `i`. It is always greater than `i`.
   size_t skip(size_t i) const {
     const Tag kind = tag(i);
+    if (kind == Tag::kString) return i + 1;
     return kind == Tag::kObject || kind == Tag::kArray ? std::max(payload(i), i + 1) : step(i);
   }
 

@@ -2,6 +2,13 @@
 
 #include <algorithm>
 
+// GCC unrolls a short loop before it tries to vectorize it, and then fails to.
+#if defined(__GNUC__) && !defined(__clang__)
+#define TAPEJSON_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define TAPEJSON_KEEP_LOOP
+#endif
+
 namespace tapejson {
 
 namespace {
@@ -32,6 +39,62 @@ void convert16(const From* from, To* to) {
   std::memcpy(to, out, sizeof out);
 }
 
+// Sixteen bytes, and the three that a character which begins in the last of them may need.
+constexpr size_t kWindow = 19;
+
+bool isTail(uint8_t c) { return (c & 0xC0) == 0x80; }
+
+bool hasLongLead16(const uint8_t* bytes) {
+  const auto longLeads = [](uint64_t word) { return word & word << 1 & word << 2 & word << 3; };
+  return ((longLeads(load<uint64_t>(bytes)) | longLeads(load<uint64_t>(bytes + 8))) & kHighBits) !=
+         0;
+}
+
+char16_t firstPlaneUnit(const uint8_t* bytes) {
+  const uint16_t lead = bytes[0];
+  const uint16_t two = static_cast<uint16_t>((lead & 0x1F) << 6 | (bytes[1] & 0x3F));
+  const uint16_t three = static_cast<uint16_t>(two << 6 | (bytes[2] & 0x3F));
+  const uint16_t longer = lead < 0xE0 ? two : three;
+  return lead < 0x80 ? lead : longer;
+}
+
+// Decodes at every byte, in vector code, and keeps what began at a lead. Having no branch on the
+// data, it measured well ahead of the usual loop on text that mixes lengths.
+char16_t* decodeFirstPlane(const uint8_t* window, size_t count, char16_t* out) {
+  char16_t units[16];
+  uint8_t steps[16];
+  TAPEJSON_KEEP_LOOP
+  for (size_t i = 0; i < 16; i++) {
+    units[i] = firstPlaneUnit(window + i);
+    steps[i] = !isTail(window[i]);
+  }
+  const auto keep = [&](size_t i) {
+    *out = units[i];
+    out += steps[i];
+  };
+  if (count == 16) {
+    for (size_t i = 0; i < 16; i++) keep(i);
+  } else {
+    for (size_t i = 0; i < count; i++) keep(i);
+  }
+  return out;
+}
+
+char16_t* decodeWithPairs(const uint8_t* window, size_t left, char16_t* out) {
+  for (size_t i = 0; i < std::min<size_t>(left, 16); i++) {
+    const uint8_t* const bytes = window + i;
+    if (bytes[0] >= 0xF0 && i + 3 < left && isTail(bytes[1])) {
+      const int point = (bytes[0] & 7) << 18 | (bytes[1] & 0x3F) << 12 | (bytes[2] & 0x3F) << 6 |
+                        (bytes[3] & 0x3F);
+      *out++ = static_cast<char16_t>(0xD7C0 + (point >> 10));
+      *out++ = static_cast<char16_t>(0xDC00 | (point & 0x3FF));
+    } else if (!isTail(bytes[0])) {
+      *out++ = firstPlaneUnit(bytes);
+    }
+  }
+  return out;
+}
+
 // Counts in blocks with a one-byte sum, which compilers turn into vector code.
 template <typename Test>
 size_t countWhere(size_t size, Test test) {
@@ -47,7 +110,7 @@ size_t countWhere(size_t size, Test test) {
 }
 
 size_t countCodePoints(Text text) {
-  return countWhere(text.size, [text](size_t i) { return (text[i] & 0xC0) != 0x80; });
+  return countWhere(text.size, [text](size_t i) { return !isTail(text[i]); });
 }
 
 size_t countPairs(Text text) {
@@ -60,6 +123,17 @@ bool isAscii(Text text) {
   uint8_t all = 0;
   for (const uint8_t c : text) all |= c;
   return all < 0x80;
+}
+
+bool fitsLatin1(Text text) {
+  // A byte from 0xC4 on has its two top bits set, and one of the next four.
+  constexpr uint64_t kMiddleBits = 0x3C3C3C3C3C3C3C3C, kCarry = 0x7C7C7C7C7C7C7C7C;
+  size_t i = 0;
+  for (; i + 8 <= text.size; i += 8) {
+    const uint64_t word = load<uint64_t>(text.data + i);
+    if (word & word << 1 & ((word & kMiddleBits) + kCarry) & kHighBits) return false;
+  }
+  return std::all_of(text.begin() + i, text.end(), [](uint8_t c) { return c <= 0xC3; });
 }
 
 size_t utf8Size(Units units) {
@@ -107,35 +181,21 @@ size_t toUtf8(Units units, uint8_t* out) {
 
 size_t toUtf16(Text text, char16_t* out) {
   char16_t* const start = out;
-  const auto put = [&out](uint32_t unit) { *out++ = static_cast<char16_t>(unit); };
-  const auto tail = [text](size_t i) { return text[i] & 0x3Fu; };
-  for (size_t i = 0; i < text.size;) {
-    if (i + 16 <= text.size && areAsciiBytes16(text.data + i)) {
-      convert16(text.data + i, out);
-      i += 16;
-      out += 16;
-      continue;
+  for (size_t i = 0; i < text.size; i += 16) {
+    const size_t left = text.size - i;
+    uint8_t window[kWindow] = {};
+    if (left >= kWindow) {
+      std::memcpy(window, text.data + i, kWindow);
+    } else {
+      std::memcpy(window, text.data + i, left);
     }
-    for (const size_t stop = std::min(text.size, i + 16); i < stop;) {
-      const uint32_t c = text[i];
-      if (c < 0x80) {
-        put(c);
-        i += 1;
-      } else if (c < 0xE0 && i + 1 < text.size) {
-        put((c & 0x1F) << 6 | tail(i + 1));
-        i += 2;
-      } else if (c < 0xF0 && i + 2 < text.size) {
-        put((c & 0x0F) << 12 | tail(i + 1) << 6 | tail(i + 2));
-        i += 3;
-      } else if (i + 3 < text.size) {
-        const uint32_t point = (c & 7) << 18 | tail(i + 1) << 12 | tail(i + 2) << 6 | tail(i + 3);
-        put(0xD7C0 + (point >> 10));
-        put(0xDC00 | (point & 0x3FF));
-        i += 4;
-      } else {
-        put(0xFFFD);
-        i += 1;
-      }
+    if (left >= 16 && areAsciiBytes16(window)) {
+      convert16(window, out);
+      out += 16;
+    } else if (hasLongLead16(window)) {
+      out = decodeWithPairs(window, left, out);
+    } else {
+      out = decodeFirstPlane(window, std::min<size_t>(left, 16), out);
     }
   }
   return static_cast<size_t>(out - start);
@@ -154,11 +214,9 @@ size_t toLatin1(Text text, uint8_t* out) {
       } else {
         *out++ = text[i++];
       }
-    } else if (c <= 0xC3 && i + 1 < text.size) {
-      *out++ = static_cast<uint8_t>(c << 6 | (text[i + 1] & 0x3F));
-      i += 2;
     } else {
-      return SIZE_MAX;
+      *out++ = static_cast<uint8_t>(c << 6 | (text[std::min(i + 1, text.size - 1)] & 0x3F));
+      i += 2;
     }
   }
   return static_cast<size_t>(out - start);

@@ -10,6 +10,9 @@ using Units = View<const char16_t>;
 
 bool isAscii(Text text);
 
+// Whether no character is past U+00FF.
+bool fitsLatin1(Text text);
+
 size_t utf8Size(Units units);
 
 // `out` has room for utf8Size(units) bytes, which is what it returns.
@@ -19,7 +22,7 @@ size_t toUtf8(Units units, uint8_t* out);
 // Bytes that are not UTF-8 give nonsense, but nothing outside the two buffers is touched.
 size_t toUtf16(Text text, char16_t* out);
 
-// Like toUtf16, but gives up with SIZE_MAX at the first character past U+00FF.
+// Like toUtf16, for a text that fitsLatin1.
 size_t toLatin1(Text text, uint8_t* out);
 
 struct Extent {

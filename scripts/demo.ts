@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { activeImplementation, Parser } from 'tapejson';
+import { activeImplementation, parse, Parser } from 'tapejson';
 
 const SHOWN = 5;
 
@@ -40,7 +40,10 @@ if (root.type === 'object' || root.type === 'array') {
   console.log(`  ${inspect(root)}`);
 }
 
-const contenders: [string, () => unknown][] = [['parser.parse', () => parser.parse(bytes)]];
+const contenders: [string, () => unknown][] = [
+  ['parser.parse', () => parser.parse(bytes)],
+  ['parse', () => parse(bytes)],
+];
 const speed = (milliseconds: number): string =>
   `${(bytes.length / milliseconds / 1000).toFixed(0).padStart(6)} MB/s`;
 let baseline: number | undefined;

@@ -1,5 +1,7 @@
 // The contract of the native addon. A `Status` is one of the numbers in lib/native/protocol.ts.
 type Status = number;
+type Gather = (...strings: string[]) => string[];
+type Strings = string | string[] | undefined;
 
 export interface Addon {
   /** The kernels compiled in, fastest first. A kernel's id is its position. */
@@ -8,6 +10,9 @@ export interface Addon {
 
   /** Writes the tape of `text` into the arena, under the settings in its header; the status too. */
   parse(text: Uint8Array, arena: ArrayBuffer): void;
+
+  /** A hint to the system, for a large buffer that has not been written to yet. */
+  preferHugePages(memory: ArrayBuffer): void;
 
   /** Writes the start and end of each tape entry from `first` on, counted from `start`. */
   spans(
@@ -18,6 +23,26 @@ export interface Addon {
     first: number,
     spans: Uint32Array,
   ): Status;
+
+  /**
+   * Writes the program for the run that the program's header names. Gives its strings: one as it
+   * is, several through `gather`, and `undefined` if the header's status says that it stopped.
+   */
+  program(arena: ArrayBuffer, program: ArrayBuffer, gather: Gather): Strings;
+
+  /** `parse`, and if that succeeds, `program` for the whole document. */
+  parseToProgram(
+    text: Uint8Array,
+    arena: ArrayBuffer,
+    program: ArrayBuffer,
+    gather: Gather,
+  ): Strings;
+
+  /** `out` is as long as `text`, and padded. Gives the size written, or -1 for an open string. */
+  minify(text: Uint8Array, kernel: number, out: Uint8Array): number;
+
+  /** Gives the size of the result, which is complete only if that fits in `out`. */
+  prettify(minified: Uint8Array, indent: Uint8Array, out: Uint8Array): number;
 
   /** Gives the string's size as WTF-8, and writes it if it fits. -1 when memory ran out. */
   encode(text: string, out: Uint8Array): number;

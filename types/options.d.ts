@@ -1,3 +1,5 @@
+import type { JsonValue } from './values.js';
+
 /**
  * `json` is RFC 8259. `jsonc` adds comments and trailing commas. `json5` is the JSON5
  * specification. `relaxed` is JSON5, and a bare number as a key.
@@ -36,4 +38,49 @@ export interface ParserOptions extends ReadOptions {
   implementation?: string | undefined;
   /** The most bytes that a parsed document may take; past it, OUT_OF_MEMORY. */
   maxMemory?: number | undefined;
+}
+
+/** How numbers are built: see `ValueOptions.numbers`. */
+export type NumberMode = 'number' | 'bigint' | 'string' | ((text: string) => unknown);
+
+/** `JSON.parse`'s reviver. `context.source` is the text of a primitive that nothing has changed. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Reviver = (this: any, key: string, value: any, context: { source?: string }) => unknown;
+
+/** How JS values are built. */
+export interface ValueOptions<
+  N extends NumberMode = NumberMode,
+  R extends Reviver | undefined = Reviver | undefined,
+> {
+  /**
+   * `'bigint'` makes an integer outside the safe range a `bigint`. `'string'`, and a function, get
+   * the source text of every number. Default `'number'`.
+   */
+  numbers?: N | ((text: string) => never) | undefined;
+  /** Called for every value, as by `JSON.parse`. */
+  reviver?: R | undefined;
+}
+
+/** The type of a number that is built in mode `N`. */
+export type NumberOf<N> = N extends 'bigint'
+  ? number | bigint
+  : N extends 'string'
+    ? string
+    : N extends (text: string) => infer T
+      ? T
+      : number;
+
+/** The type of a value that is built in number mode `N`, with the reviver `R`. */
+export type Built<N, R> = [R] extends [undefined] ? JsonValue<NumberOf<N>> : unknown;
+
+/** How text is laid out. */
+export interface IndentOptions {
+  /** A number of spaces, or a string, as for `JSON.stringify`. */
+  indent?: number | string | undefined;
+}
+
+/** How a value is written. */
+export interface StringifyOptions extends IndentOptions {
+  /** Write each object's members in the order of their keys' UTF-16 units. */
+  sortKeys?: boolean | undefined;
 }

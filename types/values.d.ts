@@ -20,3 +20,15 @@ export interface Implementation {
   /** Whether this CPU can run it. */
   supported: boolean;
 }
+
+/** Makes a tree of the caller's own from the leaves up: one callback for each kind of value. */
+export interface Builder<T> {
+  /** Gets every member in document order, repeated keys too. */
+  object(entries: [key: string, value: T][]): T;
+  array(items: T[]): T;
+  string(value: string): T;
+  /** Gets the nearest double, and the number as it was written. */
+  number(value: number, source: string): T;
+  boolean(value: boolean): T;
+  null(): T;
+}

@@ -5,7 +5,7 @@ interface NpmSimdjson {
   lazyParse(text: string): { valueForKeyPath(path: string): unknown };
 }
 
-const answer = (element: JsonElement): unknown => JSON.parse(element.raw());
+const answer = (element: JsonElement): unknown => element.value();
 
 export function readFields(root: JsonElement): unknown[] {
   const repository = root.get('repository');

@@ -45,15 +45,16 @@ function park(document: Document, source: Uint8Array, start: number, end: number
 export function readOwned(
   input: string | Uint8Array,
   settings: ReadSettings,
+  start?: Origin,
 ): [Document, Failure | undefined] {
   if (input.length > SMALL) {
     const reader = privateReader(settings);
-    return [reader.document, reader.read(input)];
+    return [reader.document, reader.read(input, false, start)];
   }
   resident?.evict();
   resident = undefined;
   const reader = new DocumentReader(shared, settings, activeKernel());
-  const failure = reader.read(input);
+  const failure = reader.read(input, false, start);
   if (failure) return [new Document(), failure];
   resident = reader.document;
   park(resident, resident.source, 0, resident.length);

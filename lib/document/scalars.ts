@@ -1,16 +1,13 @@
 // The typed getters. Each gives its value, or the failure that stands in its place.
 import type { Failure } from '../../types/failure.js';
 import { shorten } from '../failure/wording.js';
-import { integerFromSource } from '../reader/token-values.js';
+import { integerFromSource, MAX_INTEGER_DIGITS } from '../reader/token-values.js';
 import { sizeOf } from '../tape/children.js';
 import { endOf, integerAt, isNumber, numberAt, step, stringAt, Tag, tagAt } from '../tape/tape.js';
 import { allocateOutput } from '../text/buffers.js';
 import type { Document } from './document.js';
 import { wrongType } from './navigate.js';
 import { describePointer, pointerTo } from './pointer.js';
-
-/** Turning digits into a `bigint` takes more than linear time, so their number is capped. */
-export const MAX_INTEGER_DIGITS = 4096;
 
 function refuseNumber(
   document: Document,

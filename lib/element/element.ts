@@ -1,5 +1,12 @@
 import type { Failure, Location, Result } from '../../types/failure.js';
-import type { JsonType, NumberType } from '../../types/values.js';
+import type {
+  Built,
+  IndentOptions,
+  NumberMode,
+  Reviver,
+  ValueOptions,
+} from '../../types/options.js';
+import type { Builder, JsonType, JsonValue, NumberType } from '../../types/values.js';
 import { Document } from '../document/document.js';
 import { findChild, followPath, followPointer, noChild, wrongType } from '../document/navigate.js';
 import { copySubtree } from '../document/owned.js';
@@ -13,11 +20,17 @@ import {
 } from '../document/scalars.js';
 import { checkInteger, checkString } from '../failure/arguments.js';
 import { toError, toFailure } from '../failure/errors.js';
+import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
+import { resolveOptions } from '../options/resolve.js';
+import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
 import { NOT_FOUND, sizeOf } from '../tape/children.js';
 import { isContainer, stringAt, Tag, tagAt, typeOfTag } from '../tape/tape.js';
-import { allocateOutput } from '../text/buffers.js';
+import { toOutput } from '../text/buffers.js';
 import { JS_STRING } from '../text/origin.js';
-import { escapeSurrogates } from '../text/utf8.js';
+import { escapeSurrogates, textOf } from '../text/utf8.js';
+import { attemptBuild, buildCustom, valueOfLoan } from '../value/build.js';
+import { indentText, minifyValue } from '../write/layout.js';
+import { EXACT_JSON } from '../write/serialize.js';
 import { ChildIterator } from './iterator.js';
 import { staleElement } from './loan.js';
 import { preview } from './preview.js';
@@ -213,6 +226,37 @@ export class JsonElement implements Iterable<JsonElement> {
     return JsonElement.#try(this, float64ArrayOf);
   }
 
+  /** This subtree as plain JS, as `parse` would build it; or throws the failure. */
+  value<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): Built<N, R> {
+    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+    return valueOfLoan(JsonElement.#valid(this), this.#index, settings) as Built<N, R>;
+  }
+
+  /** This subtree as plain JS, or the failure. What a callback throws is thrown on. */
+  tryValue<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): Result<Built<N, R>> {
+    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+    const { error } = this;
+    if (error) return { ok: false, error };
+    return attemptBuild(
+      settings,
+      (guarded) => valueOfLoan(this.#document, this.#index, guarded) as Built<N, R>,
+    );
+  }
+
+  /** The same as `value()`, for `JSON.stringify`. */
+  toJSON(): JsonValue {
+    return this.value();
+  }
+
+  /** Builds a tree of the caller's own from this subtree, children before their parents. */
+  build<T>(builder: Builder<T>): T {
+    return buildCustom(JsonElement.#valid(this), this.#index, builder);
+  }
+
   /** An object's keys in document order, repeated ones too. */
   keys(): IterableIterator<string> {
     return new ChildIterator(this.asObject().#document, this.#index, keyAt);
@@ -241,10 +285,29 @@ export class JsonElement implements Iterable<JsonElement> {
   /** A copy of the value's source text in UTF-8, where a lone surrogate has to be an escape. */
   bytes(): Buffer {
     const document = JsonElement.#valid(this);
-    const source = document.bytesOf(this.#index);
-    const copy = allocateOutput(source.length);
-    copy.set(source);
+    const copy = toOutput(document.bytesOf(this.#index));
     return document.origin.encoding === JS_STRING ? escapeSurrogates(copy) : copy;
+  }
+
+  /** The value as plain JSON with no white space. Numbers and escapes keep their spelling. */
+  minify(): string {
+    return textOf(minifyValue(JsonElement.#valid(this), this.#index));
+  }
+
+  /** The value as plain JSON in `JSON.stringify`'s layout. The default `indent` is 2. */
+  prettify(options?: IndentOptions): string {
+    const { indent } = resolveOptions(options, INDENT_RULES, INDENT_DEFAULTS);
+    return textOf(indentText(minifyValue(JsonElement.#valid(this), this.#index), indent));
+  }
+
+  /** The same as `minify()`. */
+  toString(): string {
+    return this.minify();
+  }
+
+  /** @internal */
+  [EXACT_JSON](): string {
+    return this.minify();
   }
 
   /** An owned copy of this subtree, which never goes stale. A failed element keeps its failure. */

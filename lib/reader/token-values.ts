@@ -6,6 +6,9 @@ import { Char, hexValue, isLineBreak, isLineSeparator, shortEscape } from './cha
 import type { Scanner } from './scanner.js';
 import { Token } from './words.js';
 
+/** Turning digits into a `bigint` takes more than linear time, so their number is capped. */
+export const MAX_INTEGER_DIGITS = 4096;
+
 /** Every integer with fewer digits than this is a safe one. */
 const SAFE_DIGITS = 16;
 

@@ -7,8 +7,6 @@ import { Arena, arenaSize, EMPTY_ARENA, MAX_WORDS, regionsFor, type Regions } fr
 const ALWAYS_KEPT = 1 << 18;
 /** One for documents from here on goes back as soon as a far smaller document comes. */
 const NEVER_KEPT = 1 << 24;
-/** Between the two, it goes back after this many far smaller documents in a row. */
-const PATIENCE = 8;
 const FAR_SMALLER = 8;
 const HEADROOM = 1.25;
 
@@ -33,6 +31,8 @@ export class Memory {
     readonly reused: boolean,
     readonly maxCapacity = Infinity,
     readonly maxMemory = Infinity,
+    /** How many far smaller documents in a row make it give an outlier's memory back. */
+    private readonly patience = 8,
   ) {}
 
   get usage(): number {
@@ -43,7 +43,7 @@ export class Memory {
   expect(length: number): void {
     if (this.capacity <= ALWAYS_KEPT || this.capacity <= this.#reserved) return;
     this.#smallInARow = length < this.capacity / FAR_SMALLER ? this.#smallInARow + 1 : 0;
-    if (this.#smallInARow >= (this.capacity >= NEVER_KEPT ? 1 : PATIENCE)) {
+    if (this.#smallInARow >= (this.capacity >= NEVER_KEPT ? 1 : this.patience)) {
       this.reserve(this.#reserved);
     }
   }

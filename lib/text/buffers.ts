@@ -2,6 +2,7 @@
 import { checkInteger } from '../failure/arguments.js';
 import { outOfMemory } from '../failure/errors.js';
 import { grouped } from '../failure/wording.js';
+import { addon } from '../native/addon.js';
 
 /** How many spare bytes must follow an input for it to be parsed in place. */
 export const PADDING: number = 64;
@@ -12,14 +13,25 @@ export const MAX_BYTES = 2 ** 32 - 1;
 /** @internal */
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 
-/** @internal Memory that is not cleared, and not shared with Node's pool. */
-export function allocateMemory(size: number): ArrayBuffer {
+const LARGE = 1 << 23;
+
+function allocate(size: number, make: (size: number) => ArrayBuffer): ArrayBuffer {
+  let memory: ArrayBuffer;
   try {
-    if (size > PADDING && size < 2 ** 30) return Buffer.allocUnsafeSlow(size).buffer;
-    return new ArrayBuffer(size);
+    memory = make(size);
   } catch {
     throw outOfMemory(`the system refused ${grouped(size)} bytes`);
   }
+  if (size >= LARGE) addon.preferHugePages(memory);
+  return memory;
+}
+
+const cleared = (size: number): ArrayBuffer => new ArrayBuffer(size);
+const uncleared = (size: number): ArrayBuffer => Buffer.allocUnsafeSlow(size).buffer;
+
+/** @internal Memory that may not be cleared, and is not shared with Node's pool. */
+export function allocateMemory(size: number): ArrayBuffer {
+  return allocate(size, size > PADDING && size < 2 ** 30 ? uncleared : cleared);
 }
 
 /** @internal A buffer that is not cleared, with padding behind it. */
@@ -39,6 +51,29 @@ export function copyBytes(bytes: Uint8Array): Buffer {
   return copy;
 }
 
+const LARGEST_SCRATCH = 1 << 22;
+const scratch = [NO_BYTES, NO_BYTES];
+
+/** @internal Padded bytes that last until the next call for the same slot. */
+export function scratchBytes(slot: 0 | 1, size: number): Buffer {
+  if (size > LARGEST_SCRATCH) return allocateBytes(size);
+  if (size >= scratch[slot].length)
+    scratch[slot] = allocateBytes(Math.min(size * 2 + 256, LARGEST_SCRATCH));
+  return scratch[slot];
+}
+
+/** @internal A copy for a caller to keep. A small one comes from Node's pool, as usual. */
+export function toOutput(bytes: Uint8Array): Buffer {
+  const copy = allocateUnsafe(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
+/** @internal A buffer for a caller to keep, which must be filled before they get it. */
+export function allocateUnsafe(size: number): Buffer {
+  return size < Buffer.poolSize ? Buffer.allocUnsafe(size) : Buffer.from(allocateMemory(size));
+}
+
 /** @internal The same memory, with Buffer's methods. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -46,11 +81,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 
 /** @internal A cleared buffer for a caller to keep. */
 export function allocateOutput(size: number, padding = 0): Buffer {
-  try {
-    return Buffer.from(new ArrayBuffer(size + padding), 0, size);
-  } catch {
-    throw outOfMemory(`the system refused ${grouped(size + padding)} bytes`);
-  }
+  return Buffer.from(allocate(size + padding, cleared), 0, size);
 }
 
 /** A zeroed buffer of `size` bytes with `PADDING` spare ones behind it, for parsing `inPlace`. */

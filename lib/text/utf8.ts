@@ -58,6 +58,10 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
   return text;
 }
 
+export function textOf(bytes: Uint8Array): string {
+  return decodeText(bytes, 0, bytes.length);
+}
+
 /** The size of the text in bytes. It is written to `out` if it fits. */
 export function encodeInto(text: string, out: Uint8Array): number {
   const size = addon.encode(text, out);

@@ -12,8 +12,16 @@ struct Export {
 };
 
 constexpr Export kExports[] = {
-    {"parse", js::parse},   {"spans", js::spans},     {"encode", js::encode},
-    {"decode", js::decode}, {"measure", js::measure},
+    {"parse", js::parse},
+    {"preferHugePages", js::preferHugePages},
+    {"spans", js::spans},
+    {"program", js::program},
+    {"parseToProgram", js::parseToProgram},
+    {"minify", js::minify},
+    {"prettify", js::prettify},
+    {"encode", js::encode},
+    {"decode", js::decode},
+    {"measure", js::measure},
 };
 
 Napi::Array listKernels(Napi::Env env) {

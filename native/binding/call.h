@@ -67,6 +67,11 @@ class Call {
            offset + length + kPadding <= total;
   }
 
+  Bytes paddedBytes(size_t i) {
+    if (!isPadded(i)) valid_ = false;
+    return bytes(i);
+  }
+
   template <typename T>
   View<T> array(size_t i, napi_typedarray_type expected) {
     void* data = nullptr;

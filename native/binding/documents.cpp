@@ -15,6 +15,13 @@ napi_value parse(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
+napi_value preferHugePages(napi_env env, napi_callback_info info) {
+  Call<1> call(env, info);
+  const Bytes memory = call.arrayBuffer(0);
+  if (!call.refused()) tapejson::preferHugePages(memory.data, memory.size);
+  return nullptr;
+}
+
 napi_value spans(napi_env env, napi_callback_info info) {
   Call<6> call(env, info);
   const Text text = call.slice(0);

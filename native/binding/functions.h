@@ -7,7 +7,16 @@ namespace tapejson::js {
 
 // documents.cpp
 napi_value parse(napi_env env, napi_callback_info info);
+napi_value preferHugePages(napi_env env, napi_callback_info info);
 napi_value spans(napi_env env, napi_callback_info info);
+
+// values.cpp
+napi_value program(napi_env env, napi_callback_info info);
+napi_value parseToProgram(napi_env env, napi_callback_info info);
+
+// layout.cpp
+napi_value minify(napi_env env, napi_callback_info info);
+napi_value prettify(napi_env env, napi_callback_info info);
 
 // text.cpp
 napi_value encode(napi_env env, napi_callback_info info);

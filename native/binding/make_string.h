@@ -18,8 +18,7 @@ inline napi_value makeString(napi_env env, Text text, Scratch<char16_t>& scratch
   if (isAscii(text)) return latin1(text.data, text.size);
   if (!scratch.reserve(text.size)) return nullptr;
   uint8_t* const narrow = reinterpret_cast<uint8_t*>(scratch.data());
-  const size_t narrowSize = toLatin1(text, narrow);
-  if (narrowSize != SIZE_MAX) return latin1(narrow, narrowSize);
+  if (fitsLatin1(text)) return latin1(narrow, toLatin1(text, narrow));
   const size_t size = toUtf16(text, scratch.data());
   return napi_create_string_utf16(env, scratch.data(), size, &value) == napi_ok ? value : nullptr;
 }

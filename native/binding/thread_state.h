@@ -2,13 +2,18 @@
 // finalizers do not run inside a synchronous loop.
 #pragma once
 
+#include <napi.h>
+
 #include "../parse.h"
+#include "../shapes.h"
 
 namespace tapejson {
 
 struct ThreadState {
   ParseMemory parsing;
+  Shapes shapes;
   Scratch<char16_t> units;
+  Scratch<napi_value> strings;
 };
 
 }  // namespace tapejson

@@ -1,0 +1,93 @@
+import { toError } from '../failure/errors.js';
+import { hex } from '../failure/wording.js';
+import { ByteList } from '../text/byte-list.js';
+import { failureAt } from '../text/input.js';
+import { encodeText } from '../text/utf8.js';
+import { Char, isLineBreak, isLineSeparator, shortEscape } from './characters.js';
+import type { Locate } from './explain.js';
+import type { Listener } from './reader.js';
+import type { Scanner } from './scanner.js';
+import { integerFromSource, MAX_INTEGER_DIGITS, tokenLength, tokenSource } from './token-values.js';
+import { isNumberToken, Token } from './words.js';
+
+/** One escape, quote or control character of a JSON5 string, as JSON spells it. */
+function respell(piece: string): string {
+  if (piece.length === 1) return JSON.stringify(piece).slice(1, -1);
+  const c = piece.charCodeAt(1);
+  if (c === Char.LowerU || shortEscape(c) >= 0) return piece;
+  if (c === Char.LowerX) return `\\u00${piece.slice(2)}`;
+  if (isLineBreak(c) || isLineSeparator(c)) return '';
+  const meant = piece === '\\0' ? 0 : piece === '\\v' ? 0x0b : c;
+  return meant < Char.Space ? `\\u${hex(meant, 4)}` : piece[1];
+}
+
+function plainString(content: string): string {
+  // eslint-disable-next-line no-control-regex
+  return `"${content.replace(/\\(?:x..|\r\n|.)|["\0-\x1f]/gs, respell)}"`;
+}
+
+/** Writes what the careful reader finds as minified plain JSON, keeping every spelling that it can. */
+export class PlainWriter implements Listener {
+  readonly out = new ByteList();
+  readonly #room = Buffer.allocUnsafe(1024);
+  #needsComma = false;
+
+  constructor(private readonly locate: Locate) {}
+
+  open(isObject: boolean): void {
+    this.#separate(false);
+    this.out.push(isObject ? Char.OpenBrace : Char.OpenBracket);
+  }
+
+  close(isObject: boolean): void {
+    this.out.push(isObject ? Char.CloseBrace : Char.CloseBracket);
+    this.#needsComma = true;
+  }
+
+  key(scanner: Scanner): void {
+    this.#separate(false);
+    if (scanner.token === Token.String) this.#token(scanner);
+    else this.#write(`"${tokenSource(scanner)}"`);
+    this.out.push(Char.Colon);
+  }
+
+  scalar(scanner: Scanner): void {
+    this.#separate(true);
+    this.#token(scanner);
+  }
+
+  #separate(needsComma: boolean): void {
+    if (this.#needsComma) this.out.push(Char.Comma);
+    this.#needsComma = needsComma;
+  }
+
+  #write(text: string): void {
+    this.out.append(encodeText(text, this.#room));
+  }
+
+  #token(scanner: Scanner): void {
+    if (scanner.json5 && scanner.token === Token.String)
+      this.#write(plainString(tokenSource(scanner).slice(1, -1)));
+    else if (scanner.json5 && isNumberToken(scanner.token)) this.#write(this.#number(scanner));
+    else this.out.append(scanner.bytes, scanner.tokenStart - scanner.base, scanner.pos);
+  }
+
+  #number(scanner: Scanner): string {
+    const source = tokenSource(scanner);
+    if (scanner.token <= Token.Float)
+      return source
+        .replace(/^\+/, '')
+        .replace(/(?<!\d)\./, '0.')
+        .replace(/\.(?!\d)/, '.0');
+    if (scanner.token === Token.Hex && tokenLength(scanner) <= MAX_INTEGER_DIGITS) {
+      const value = integerFromSource(source);
+      return value === 0n && source[0] === '-' ? '-0' : String(value);
+    }
+    const cause =
+      scanner.token === Token.Hex
+        ? 'A hexadecimal number is too long to convert'
+        : `JSON cannot hold the ${source}`;
+    const remedy = 'Replace it by null or by a string.';
+    throw toError(failureAt('NUMBER_OUT_OF_RANGE', cause, this.locate(scanner.tokenStart), remedy));
+  }
+}

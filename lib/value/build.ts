@@ -1,0 +1,122 @@
+// Chooses the way in which a value is built.
+import type { Result } from '../../types/failure.js';
+import type { Builder } from '../../types/values.js';
+import type { Document } from '../document/document.js';
+import { copySubtree } from '../document/owned.js';
+import { badArgument, checkFunction } from '../failure/arguments.js';
+import { attempt, toFailure } from '../failure/errors.js';
+import { hasCallbacks, type ValueSettings } from '../options/value.js';
+import { isContainer, skip, tapeLength, tagAt } from '../tape/tape.js';
+import { Assembly } from './assembly.js';
+import { Fold, fold, plainFolder } from './fold.js';
+import { numbersInProgram } from './numbers.js';
+import { Run } from './program.js';
+import { rememberingFolder, Revival } from './revive.js';
+import { threadRunner } from './runner.js';
+
+const UNWATCHED = 1 << 22;
+const STEPS_PER_SLICE = 4096;
+const BUILDER_METHODS = ['object', 'array', 'string', 'number', 'boolean', 'null'] as const;
+
+/** Builds a value, and yields between short slices of the work. */
+export function* buildInSlices(
+  document: Document,
+  index: number,
+  settings: ValueSettings,
+): Generator<void, unknown> {
+  const { numbers, reviver } = settings;
+  if (!hasCallbacks(settings) && !document.hasKeysToRemove) {
+    const assembly = new Assembly(document, index, numbers);
+    while (!assembly.advance()) yield;
+    return assembly.result;
+  }
+  const plain = plainFolder(document, numbers);
+  if (!reviver) return yield* inSlices(new Fold(document, index, plain));
+  const parsed = yield* inSlices(new Fold(document, index, rememberingFolder(plain)));
+  return yield* inSlices(new Revival(document, parsed!, reviver));
+}
+
+function* inSlices<T>(work: { advance(steps: number): boolean; result: T }): Generator<void, T> {
+  while (!work.advance(STEPS_PER_SLICE)) yield;
+  return work.result;
+}
+
+/** Builds a value from a document that no callback can take away. */
+export function buildValue(document: Document, index: number, settings: ValueSettings): unknown {
+  const { tape } = document;
+  const end = skip(tape, index);
+  // Few words can still be many bytes, and those are built under the watch on the heap.
+  const isSmall =
+    end - index <= Run.Words && (document.length < UNWATCHED || end - index < tapeLength(tape) / 8);
+  if (isSmall && !hasCallbacks(settings) && !document.hasKeysToRemove) {
+    if (!isContainer(tagAt(tape, index)))
+      return plainFolder(document, settings.numbers).leaf(index);
+    const runner = threadRunner();
+    if (runner.load(document, index, end, numbersInProgram(settings.numbers))) {
+      const value = runner.next();
+      runner.finish();
+      return value;
+    }
+  }
+  const slices = buildInSlices(document, index, settings);
+  for (;;) {
+    const { done, value } = slices.next();
+    if (done) return value;
+  }
+}
+
+/** Builds a value from a borrowed document. Callbacks work on a copy, as they may end the loan. */
+export function valueOfLoan(document: Document, index: number, settings: ValueSettings): unknown {
+  if (!hasCallbacks(settings)) return buildValue(document, index, settings);
+  const copy = copySubtree(document, index);
+  return buildValue(copy, copy.root, settings);
+}
+
+/** Like `attempt`, but what a callback throws is its own affair, even if it is one of our errors. */
+export function attemptBuild<S extends ValueSettings, T>(
+  settings: S,
+  build: (settings: S) => T,
+): Result<T> {
+  if (!hasCallbacks(settings)) return attempt(() => build(settings));
+  let inCallback = false;
+  const watched = <F>(callback: F): F =>
+    typeof callback !== 'function'
+      ? callback
+      : (function (this: unknown, ...parameters: unknown[]): unknown {
+          inCallback = true;
+          const result: unknown = callback.apply(this, parameters);
+          inCallback = false;
+          return result;
+        } as F);
+  try {
+    return {
+      ok: true,
+      value: build({
+        ...settings,
+        numbers: watched(settings.numbers),
+        reviver: watched(settings.reviver),
+      }),
+    };
+  } catch (error) {
+    if (inCallback) throw error;
+    return { ok: false, error: toFailure(error) };
+  }
+}
+
+export function buildCustom<T>(loan: Document, index: number, builder: Builder<T>): T {
+  if (Object(builder) !== builder) throw badArgument('builder', 'an object', builder);
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  for (const method of BUILDER_METHODS) checkFunction(builder[method], `builder.${method}`);
+  const document = copySubtree(loan, index);
+  const plain = plainFolder(document, 'number');
+  return fold(document, document.root, {
+    leaf(at) {
+      const value = plain.leaf(at);
+      if (typeof value === 'string') return builder.string(value);
+      if (typeof value === 'number') return builder.number(value, document.textOf(at));
+      return value === null ? builder.null() : builder.boolean(value as boolean);
+    },
+    array: (items) => builder.array(items),
+    object: (entries) => builder.object(entries),
+  });
+}

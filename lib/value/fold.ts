@@ -1,0 +1,111 @@
+// Builds a value straight from the tape, with no recursion and no native pass. This is the way for
+// callbacks, for keys that are to be removed, and for very deep nesting.
+import type { NumberMode } from '../../types/options.js';
+import type { Document } from '../document/document.js';
+import { isContainer, isNumber, step, stringAt, Tag, tagAt } from '../tape/tape.js';
+import { HeapWatch } from './limits.js';
+import { buildNumber } from './numbers.js';
+import { setMember, type Members } from './objects.js';
+
+export interface Folder<T> {
+  leaf(index: number): T;
+  array(items: T[]): T;
+  object(entries: [string, T][]): T;
+}
+
+interface Open<T> {
+  readonly items: T[] | undefined;
+  readonly entries: [string, T][] | undefined;
+  key: string | undefined;
+}
+
+/** A fold that can be run in slices. */
+export class Fold<T> {
+  result: T | undefined;
+  readonly #open: Open<T>[] = [];
+  readonly #watch: HeapWatch;
+
+  constructor(
+    private readonly document: Document,
+    private index: number,
+    private readonly folder: Folder<T>,
+  ) {
+    this.#watch = new HeapWatch(document);
+  }
+
+  /** Reads about `words` more of the tape. True once the result is there. */
+  advance(words: number): boolean {
+    const { document, folder } = this;
+    const open = this.#open;
+    for (const stop = this.index + words; this.index < stop;) {
+      // A callback may have parsed, and so have moved an owned document's tape.
+      const { tape } = document;
+      const { index } = this;
+      const tag = tagAt(tape, index);
+      this.index = step(tape, index);
+      this.#watch.expect(index, this.index);
+      let parent = open.at(-1);
+      if (isContainer(tag)) {
+        this.#watch.checkSize(index);
+        open.push({
+          items: tag === Tag.Array ? [] : undefined,
+          entries: tag === Tag.Object ? [] : undefined,
+          key: undefined,
+        });
+        continue;
+      }
+      let value: T;
+      if (tag === Tag.ArrayEnd || tag === Tag.ObjectEnd) {
+        const { items, entries } = open.pop()!;
+        value = items ? folder.array(items) : folder.object(entries!);
+        parent = open.at(-1);
+      } else if (parent?.entries && parent.key === undefined) {
+        parent.key = stringAt(tape, index);
+        continue;
+      } else {
+        value = folder.leaf(index);
+      }
+      if (!parent) {
+        this.result = value;
+        return true;
+      }
+      parent.items?.push(value);
+      parent.entries?.push([parent.key!, value]);
+      parent.key = undefined;
+    }
+    return false;
+  }
+}
+
+export function fold<T>(document: Document, index: number, folder: Folder<T>): T {
+  const whole = new Fold(document, index, folder);
+  whole.advance(Infinity);
+  return whole.result as T;
+}
+
+function holdsPrototype(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && Object.hasOwn(value, 'prototype');
+}
+
+/** Folds to what `JSON.parse` would give, under the document's `protoKeys`. */
+export function plainFolder(document: Document, numbers: NumberMode): Folder<unknown> {
+  const remove = document.settings.protoKeys === 'remove';
+  return {
+    leaf(index) {
+      const tag = tagAt(document.tape, index);
+      if (tag === Tag.String) return stringAt(document.tape, index);
+      if (isNumber(tag)) return buildNumber(document, index, numbers);
+      return tag === Tag.Null ? null : tag === Tag.True;
+    },
+    array: (items) => items,
+    object(entries) {
+      const object: Members = {};
+      for (const [key, value] of entries) {
+        if (remove && key === '__proto__') continue;
+        if (remove && key === 'constructor' && holdsPrototype(value)) delete object[key];
+        else setMember(object, key, value);
+      }
+      return object;
+    },
+  };
+}

@@ -1,0 +1,78 @@
+// V8 aborts the process when its heap is full or a container passes its limits. These checks turn
+// that into a failure.
+import type { Document } from '../document/document.js';
+import { JsonError } from '../failure/errors.js';
+import { grouped } from '../failure/wording.js';
+import { sizeOf } from '../tape/children.js';
+import { countAt, endOf, skip, step, stringAt, stringLength, Tag, tagAt } from '../tape/tape.js';
+import { checkHeap, heapHasRoom } from './heap.js';
+
+/** An array that grows past about 112 million items is fatal. */
+const MOST_ITEMS = 100_000_000;
+/** Past 2^23 named members, V8 renumbers them all for each new one. */
+const MOST_NAMES = 8_000_000;
+/** A container with fewer children needs no care. */
+const LARGE_CONTAINER = 1 << 17;
+/** The most heap that building takes for a byte of source, and about what it takes for a word. */
+const MOST_HEAP_PER_BYTE = 128;
+const HEAP_PER_WORD = 32;
+/** The heap is looked at whenever about so many more bytes are due. */
+const BETWEEN_LOOKS = 1 << 22;
+
+function countNames(document: Document, object: number): number {
+  const { tape } = document;
+  let names = 0;
+  for (
+    let i = object + 1, end = endOf(tape, object);
+    i < end && names <= MOST_NAMES;
+    i = skip(tape, i + 1)
+  ) {
+    if (!/^(?:0|[1-9]\d{0,7})$/.test(stringAt(tape, i))) names++;
+  }
+  return names;
+}
+
+/** Watches the heap while a value is built, if its document is large enough to fill it. */
+export class HeapWatch {
+  readonly #needed: boolean;
+  #due = 0;
+  /** Growing the largest open container may take this much at once. */
+  #reserve = 0;
+
+  constructor(private readonly document: Document) {
+    const most = document.length * MOST_HEAP_PER_BYTE;
+    this.#needed = most > BETWEEN_LOOKS * 4 && !heapHasRoom(most);
+  }
+
+  /** Called before the entries in `[from, to)` are built. */
+  expect(from: number, to: number): void {
+    if (!this.#needed) return;
+    const { tape } = this.document;
+    for (let i = from; i < to; i = step(tape, i)) {
+      this.#due += HEAP_PER_WORD + (tagAt(tape, i) === Tag.String ? stringLength(tape, i) * 2 : 0);
+    }
+    if (this.#due < BETWEEN_LOOKS) return;
+    checkHeap(this.#due + this.#reserve);
+    this.#due = 0;
+  }
+
+  checkSize(container: number): void {
+    const { document } = this;
+    if (countAt(document.tape, container) < LARGE_CONTAINER) return;
+    const size = sizeOf(document, container);
+    const isArray = tagAt(document.tape, container) === Tag.Array;
+    if (
+      size > MOST_ITEMS ||
+      (!isArray && size > MOST_NAMES && countNames(document, container) > MOST_NAMES)
+    ) {
+      const kind = isArray
+        ? `An array of ${grouped(size)} items`
+        : `An object of ${grouped(size)} members`;
+      throw new JsonError({
+        code: 'CAPACITY',
+        message: `${kind} is more than V8 can hold. Read it through elements.`,
+      });
+    }
+    this.#reserve = Math.max(this.#reserve, size * (isArray ? 12 : 48));
+  }
+}

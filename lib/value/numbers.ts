@@ -1,0 +1,35 @@
+import type { NumberMode } from '../../types/options.js';
+import type { Document } from '../document/document.js';
+import { exactInteger } from '../document/scalars.js';
+import { toError } from '../failure/errors.js';
+import { integerAt, numberAt, Tag, tagAt } from '../tape/tape.js';
+import { failureAt } from '../text/input.js';
+import { Numbers } from './program.js';
+
+/** A number as `numbers: 'bigint'` builds it. */
+export function exactNumber(document: Document, index: number): number | bigint {
+  const { tape } = document;
+  const tag = tagAt(tape, index);
+  const value = numberAt(tape, index);
+  if (tag === Tag.Double || Number.isSafeInteger(value)) return value;
+  if (tag !== Tag.BigInteger) return integerAt(tape, index);
+  const exact = exactInteger(document.textOf(index));
+  if (typeof exact === 'bigint') return exact;
+  const place = document.locate(document.startOf(index));
+  const cause = 'An integer of more than 4,096 digits, too long for a bigint, begins';
+  throw toError(
+    failureAt('NUMBER_OUT_OF_RANGE', cause, place, "Pass numbers: 'string' to get its text."),
+  );
+}
+
+export function buildNumber(document: Document, index: number, mode: NumberMode): unknown {
+  if (mode === 'number') return numberAt(document.tape, index);
+  if (mode === 'bigint') return exactNumber(document, index);
+  return mode === 'string' ? document.textOf(index) : mode(document.textOf(index));
+}
+
+/** What the native build pass does with numbers in this mode. */
+export function numbersInProgram(mode: NumberMode): Numbers {
+  if (mode === 'number') return Numbers.Doubles;
+  return mode === 'bigint' ? Numbers.UnsafeIntegersFromTape : Numbers.AllFromTape;
+}

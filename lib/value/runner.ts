@@ -1,0 +1,241 @@
+// Runs the programs of the native build pass. No caller's code runs in here, so one runner serves a
+// whole thread.
+import type { Document } from '../document/document.js';
+import { addon } from '../native/addon.js';
+import { Status } from '../native/protocol.js';
+import type { Arena } from '../tape/arena.js';
+import { stringAt } from '../tape/tape.js';
+import { exactNumber } from './numbers.js';
+import {
+  defineMember,
+  finishDictionary,
+  setMember,
+  startDictionary,
+  type Members,
+} from './objects.js';
+import { Numbers, Op, Program, Rare } from './program.js';
+import { Shape, WIDEST_BY_ASSIGNMENT, type ValueSource } from './shape.js';
+
+/** `JSON.parse` makes a dictionary from this many members on. */
+export const DICTIONARY_SIZE = 128;
+
+/**
+ * A fast object of an unknown shape costs V8 a hidden class for each key, which pays only if the
+ * shape comes again. Such keys spend credit, shapes that do come again earn it, and without credit
+ * an object's first sight is a dictionary.
+ */
+const MOST_CREDIT = 8192;
+
+const CONSTANTS = [null, false, true];
+const NO_STRINGS: readonly string[] = [];
+
+const gather = (...strings: string[]): string[] => strings;
+
+// `new Array(n)` would be holey, and pushing leaves spare room. A slice of these is neither.
+const TEMPLATE_LENGTH = 1024;
+const template = <T>(value: T): T[] =>
+  JSON.parse(JSON.stringify(Array(TEMPLATE_LENGTH).fill(value))) as T[];
+
+export class Runner implements ValueSource {
+  private readonly program = new Program();
+  private readonly code = this.program.code;
+  private readonly doubles = this.program.doubles;
+  private at = 0;
+  private block = '';
+  private wideBlock = '';
+  private doubleAt = 0;
+  private strings = NO_STRINGS;
+  private stringAt = 0;
+  private document: Document | undefined = undefined;
+  private numbers = Numbers.Doubles;
+  private shapes: Shape[] = [];
+  /** Set while a program is under way. If it never ends, shapes may be known to one side only. */
+  private unfinished = false;
+  private credit = MOST_CREDIT;
+  private readonly anyItems = template<unknown>(null);
+  private readonly doubleItems = template(0.5);
+  private readonly integerItems = template(0);
+
+  /** Loads the program for the entries in `[from, to)`. False if they are nested too deeply. */
+  load(document: Document, from: number, to: number, numbers: Numbers): boolean {
+    const { memory } = document.tape;
+    this.program.prepare(from, to, numbers, this.unfinished);
+    this.unfinished = true;
+    return this.begin(addon.program(memory, this.program.memory, gather), document, numbers);
+  }
+
+  /**
+   * Parses into the arena and loads the program for the root, in one native call. The text is
+   * short, so the program reads the tape, and needs `document`, only for exact numbers.
+   */
+  parseAndLoad(
+    bytes: Uint8Array,
+    arena: Arena,
+    document: Document | undefined,
+    numbers: Numbers,
+  ): boolean {
+    const { unfinished } = this;
+    this.program.prepare(0, 0, numbers, unfinished);
+    this.unfinished = true;
+    const strings = addon.parseToProgram(bytes, arena.memory, this.program.memory, gather);
+    if (arena.status === Status.Ok) return this.begin(strings, document, numbers);
+    this.unfinished = unfinished;
+    return false;
+  }
+
+  /** Called once the program's last value has been taken. */
+  finish(): void {
+    this.unfinished = false;
+    this.document = undefined;
+    if (this.strings !== NO_STRINGS) this.strings = NO_STRINGS;
+  }
+
+  text(): unknown {
+    const op = this.code[this.at];
+    if ((op & 7) !== Op.Text) return this.next();
+    this.at++;
+    return this.block.substring((op >> 3) & 0x3fff, op >> 17);
+  }
+
+  /** Makes the program's next value. */
+  next(): unknown {
+    const op = this.code[this.at++];
+    switch (op & 7) {
+      case Op.Text:
+        return this.block.substring((op >> 3) & 0x3fff, op >> 17);
+      case Op.Integer:
+        return op >> 3;
+      case Op.Constant:
+        return CONSTANTS[op >> 3];
+      case Op.Shape: {
+        const shape = this.shapes[op >> 3];
+        return shape.maker === undefined ? shape.makePlainly(this) : shape.maker(this);
+      }
+      case Op.Array:
+        return this.array(op >> 3);
+      case Op.Double:
+        return this.doubles[this.doubleAt++];
+      case Op.WideText:
+        return this.wideBlock.substring((op >> 3) & 0x3fff, op >> 17);
+      default:
+        return this.rare((op >> 3) & 15, op >> 7);
+    }
+  }
+
+  private begin(
+    strings: string | string[] | undefined,
+    document: Document | undefined,
+    numbers: Numbers,
+  ): boolean {
+    if (strings === undefined) {
+      this.program.checkMemory();
+      return false;
+    }
+    if (this.program.forgotShapes) this.shapes = [];
+    if (typeof strings === 'string') this.block = strings;
+    else this.block = (this.strings = strings)[0];
+    this.at = this.doubleAt = 0;
+    this.stringAt = 1;
+    this.document = document;
+    this.numbers = numbers;
+    return true;
+  }
+
+  private rare(op: Rare, count: number): unknown {
+    switch (op) {
+      case Rare.NextBlock:
+        this.block = this.strings[this.stringAt++];
+        return this.next();
+      case Rare.NextWideBlock:
+        this.wideBlock = this.strings[this.stringAt++];
+        return this.next();
+      case Rare.OwnString:
+        return this.strings[this.stringAt++];
+      case Rare.TapeString:
+        return stringAt(this.document!.tape, this.code[this.at++]);
+      case Rare.TapeNumber: {
+        const index = this.code[this.at++];
+        return this.numbers === Numbers.AllFromTape
+          ? this.document!.textOf(index)
+          : exactNumber(this.document!, index);
+      }
+      case Rare.Integer32:
+        return this.code[this.at++];
+      case Rare.Doubles:
+        return this.doubleArray(count);
+      case Rare.Integers:
+        return this.integerArray(count);
+      case Rare.Members:
+        return count < DICTIONARY_SIZE && (count < 2 || this.credit > 0)
+          ? this.members(count)
+          : this.dictionary(count);
+      case Rare.NewShape:
+        return this.newShape(count);
+    }
+  }
+
+  private array(count: number): unknown[] {
+    if (count === 0) return [];
+    if (count === 1) return [this.next()];
+    if (count === 2) return [this.next(), this.next()];
+    if (count === 3) return [this.next(), this.next(), this.next()];
+    const items = this.anyItems.slice(0, count);
+    for (let i = 0; i < count; i++) items[i] = this.next();
+    return items;
+  }
+
+  // The next two are alike on purpose: V8 learns one kind of array for each place in the code.
+  private doubleArray(count: number): number[] {
+    const { doubles, doubleAt: at } = this;
+    this.doubleAt = at + count;
+    if (count === 2) return [doubles[at], doubles[at + 1]];
+    if (count === 3) return [doubles[at], doubles[at + 1], doubles[at + 2]];
+    if (count === 4) return [doubles[at], doubles[at + 1], doubles[at + 2], doubles[at + 3]];
+    const items = this.doubleItems.slice(0, count);
+    for (let i = 0; i < count; i++) items[i] = doubles[at + i];
+    return items;
+  }
+
+  private integerArray(count: number): number[] {
+    const { code, at } = this;
+    this.at = at + count;
+    if (count === 1) return [code[at]];
+    if (count === 2) return [code[at], code[at + 1]];
+    if (count === 3) return [code[at], code[at + 1], code[at + 2]];
+    const items = this.integerItems.slice(0, count);
+    for (let i = 0; i < count; i++) items[i] = code[at + i];
+    return items;
+  }
+
+  private members(count: number): Members {
+    this.credit -= count;
+    const object = {};
+    for (let i = 0; i < count; i++) {
+      const key = this.next() as string;
+      if (i < WIDEST_BY_ASSIGNMENT) setMember(object, key, this.next());
+      else defineMember(object, key, this.next());
+    }
+    return object;
+  }
+
+  private dictionary(count: number): Members {
+    const dictionary = startDictionary();
+    for (let i = 0; i < count; i++) dictionary[this.next() as string] = this.next();
+    return finishDictionary(dictionary);
+  }
+
+  private newShape(count: number): Members {
+    const keys: string[] = [];
+    for (let i = 0; i < count; i++) keys.push(this.next() as string);
+    const shape = new Shape(keys);
+    this.shapes.push(shape);
+    this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
+    return shape.makePlainly(this);
+  }
+}
+
+let runner: Runner | undefined;
+
+export function threadRunner(): Runner {
+  return (runner ??= new Runner());
+}

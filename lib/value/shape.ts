@@ -1,0 +1,83 @@
+// Makes the objects of one key sequence: by a plain loop, and once it is hot by generated code.
+import { setMember, type Members } from './objects.js';
+
+/** What a shape reads its values from. Generated code uses these names. */
+export interface ValueSource {
+  next(): unknown;
+  /** The same as `next`, but quicker for a string. */
+  text(): unknown;
+}
+
+type Maker = (source: ValueSource) => Members;
+
+/** Compiling costs about as much as this many objects from the plain loop. */
+const USES_BEFORE_COMPILING = 24;
+/** Assignments by key turn a wider object into a dictionary, which is slow to read. */
+export const WIDEST_BY_ASSIGNMENT = 16;
+/** The cap on the keys, in characters, of the code that is kept for when shape ids start afresh. */
+const MOST_KEPT_CHARACTERS = 1 << 18;
+
+const { parse: parseSkeleton, stringify: quote } = JSON;
+
+const kept = new Map<string, Maker>();
+let keptCharacters = 0;
+let mayGenerate = true;
+
+/**
+ * The values come first, so that the object is made in one piece. They are read by calls: with the
+ * reading written out, the code measured slower until V8 had optimized it, and no faster after.
+ */
+function generate(keys: readonly string[], example: Members): Maker {
+  const read = (key: string, i: number): string =>
+    `const v${i}=s.${typeof example[key] === 'string' ? 'text' : 'next'}();`;
+  // A quoted key is data, but for "__proto__", which only the computed form makes an own member.
+  const member = (key: string, i: number): string =>
+    `${key === '__proto__' ? `[${quote(key)}]` : quote(key)}:v${i}`;
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval
+  return new Function('s', `${keys.map(read).join('')}return{${keys.map(member).join()}}`) as Maker;
+}
+
+function compile(keys: readonly string[], example: Members): Maker | undefined {
+  const name = quote(keys);
+  let maker = kept.get(name);
+  if (maker || !mayGenerate) return maker;
+  try {
+    maker = generate(keys, example);
+  } catch (error) {
+    if (error instanceof RangeError) throw error;
+    mayGenerate = false;
+    return undefined;
+  }
+  if ((keptCharacters += name.length + 64) > MOST_KEPT_CHARACTERS) {
+    kept.clear();
+    keptCharacters = 0;
+  }
+  kept.set(name, maker);
+  return maker;
+}
+
+/** JSON text that has these keys and no data. V8 makes it a fast object, however wide it is. */
+function skeletonOf(keys: readonly string[]): string {
+  return `{${keys.map((key) => `${quote(key)}:null`).join()}}`;
+}
+
+export class Shape {
+  maker: Maker | undefined = undefined;
+  private uses = 0;
+  private readonly skeleton: string | undefined;
+
+  constructor(private readonly keys: readonly string[]) {
+    this.skeleton = keys.length > WIDEST_BY_ASSIGNMENT ? skeletonOf(keys) : undefined;
+  }
+
+  makePlainly(source: ValueSource): Members {
+    const { keys, skeleton } = this;
+    const object = skeleton === undefined ? {} : (parseSkeleton(skeleton) as Members);
+    for (let i = 0; i < keys.length; i++) {
+      if (skeleton === undefined) setMember(object, keys[i], source.next());
+      else object[keys[i]] = source.next();
+    }
+    if (++this.uses === USES_BEFORE_COMPILING) this.maker = compile(keys, object);
+    return object;
+  }
+}

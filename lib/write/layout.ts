@@ -1,0 +1,59 @@
+// Changes the white space of JSON text. The results may be scratch memory: use them at once.
+import type { Document } from '../document/document.js';
+import { readCarefully } from '../document/read.js';
+import { JsonError, outOfMemory, toError } from '../failure/errors.js';
+import { addon } from '../native/addon.js';
+import type { ReadSettings } from '../options/read.js';
+import { PlainWriter } from '../reader/plain-writer.js';
+import { MAX_BYTES, scratchBytes } from '../text/buffers.js';
+import type { Origin } from '../text/origin.js';
+import { encodeText } from '../text/utf8.js';
+
+/** Drops the white space outside strings. `undefined` if a string is left open. */
+export function minifyText(bytes: Uint8Array, kernel: number): Buffer | undefined {
+  const out = scratchBytes(0, bytes.length);
+  const size = addon.minify(bytes, kernel, out);
+  return size < 0 ? undefined : out.subarray(0, size);
+}
+
+/** Minified plain JSON from a text in any dialect. */
+export function toPlainJson(bytes: Uint8Array, origin: Origin, settings: ReadSettings): Buffer {
+  const writer = new PlainWriter((at) => origin.advance(bytes, 0, at));
+  const failure = readCarefully(bytes, origin, settings, writer);
+  if (failure) throw toError(failure);
+  return writer.out.view();
+}
+
+/** Minified plain JSON for the part of a document's source from `start` to `end`. */
+export function minifySource(document: Document, start: number, end: number): Buffer {
+  const bytes = document.source.subarray(start, end);
+  if (document.careful && document.settings.syntax !== 'json') {
+    return toPlainJson(bytes, document.locate(start), {
+      ...document.settings,
+      containerRoot: false,
+    });
+  }
+  const minified = minifyText(bytes, document.kernel);
+  if (!minified) throw outOfMemory('no room to minify');
+  return minified;
+}
+
+export function minifyValue(document: Document, index: number): Buffer {
+  return minifySource(document, document.startOf(index), document.endOf(index));
+}
+
+/** Lays minified JSON out as `JSON.stringify` does. */
+export function indentText(minified: Buffer, indent: string): Buffer {
+  if (indent === '') return minified;
+  const unit = encodeText(indent, Buffer.allocUnsafe(indent.length * 3));
+  let out = scratchBytes(1, Math.min(minified.length * 2, MAX_BYTES));
+  const size = addon.prettify(minified, unit, out);
+  if (size > MAX_BYTES) {
+    throw new JsonError({
+      code: 'CAPACITY',
+      message: 'The indented text would be larger than 4 GiB.',
+    });
+  }
+  if (size > out.length) addon.prettify(minified, unit, (out = scratchBytes(1, size)));
+  return out.subarray(0, size);
+}

@@ -1,0 +1,29 @@
+#include "../prettify.h"
+#include "call.h"
+#include "functions.h"
+
+namespace tapejson::js {
+
+napi_value minify(napi_env env, napi_callback_info info) {
+  Call<3> call(env, info);
+  const Text text = call.text(0);
+  const uint32_t kernel = call.uint32(1);
+  const Bytes out = call.paddedBytes(2);
+  if (out.size < text.size) call.check(napi_invalid_arg);
+  if (call.refused()) return nullptr;
+  Engine& engine = call.state().parsing.engine;
+  size_t size = 0;
+  const bool done = text.size == 0 || (engine.select(kernel) == Status::kOk &&
+                                       engine.minify(text, out.data, size) == Status::kOk);
+  return call.answer(done ? static_cast<double>(size) : -1.0);
+}
+
+napi_value prettify(napi_env env, napi_callback_info info) {
+  Call<3> call(env, info);
+  const Text text = call.text(0), indent = call.text(1);
+  const Bytes out = call.bytes(2);
+  if (call.refused()) return nullptr;
+  return call.answer(static_cast<double>(tapejson::prettify(text, indent, out)));
+}
+
+}  // namespace tapejson::js

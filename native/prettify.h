@@ -1,0 +1,11 @@
+#pragma once
+
+#include "bytes.h"
+
+namespace tapejson {
+
+// Lays minified JSON out as JSON.stringify does. Returns the size of the result, which is complete
+// only if that fits in `out`.
+uint64_t prettify(Text minified, Text indent, Bytes out);
+
+}  // namespace tapejson

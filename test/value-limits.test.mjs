@@ -1,0 +1,115 @@
+import { constants } from 'node:buffer';
+import { allocPadded, minify, parse, parseDocument, prettify, stringify, tryParse } from 'tapejson';
+import { expect, it } from 'vitest';
+import { thrown } from './support/elements.mjs';
+import { isolated, sanitized } from './support/processes.mjs';
+
+it('recurses nowhere at the greatest depth', () => {
+  const maxDepth = 100_000;
+  const text = '[{"a":'.repeat(maxDepth / 2) + '1' + '}]'.repeat(maxDepth / 2);
+  const element = parseDocument(text, { maxDepth });
+  const values = [
+    parse(text, { maxDepth }),
+    parse(text, { maxDepth, reviver: (key, value) => value }),
+    parse(text, { maxDepth, syntax: 'json5', protoKeys: 'remove' }),
+    element.value(),
+    element,
+  ];
+  for (const value of values) expect(stringify(value) === text).toBe(true);
+  expect(thrown(() => prettify(text, { maxDepth })).code).toBe('CAPACITY');
+});
+
+it.skipIf(sanitized)(
+  'keeps memory flat under keys that never repeat, and then compiles again',
+  () => {
+    const { growth, compiled } = isolated(({ parse }) => {
+      let compiled = 0;
+      globalThis.Function = new Proxy(Function, {
+        construct: (target, list) => (compiled++, new target(...list)),
+      });
+      let id = 0;
+      const flood = (count) => {
+        for (let i = 0; i < count; i++, id++) {
+          const text = Buffer.from(`{"a${id}":1,"b${id}":{"c${id}":2}}`);
+          // Some come back often enough to enter the caches.
+          for (let sight = id % 500 === 0 ? 30 : id % 10 === 0 ? 2 : 1; sight > 0; sight--)
+            parse(text);
+        }
+        globalThis.gc();
+        return process.memoryUsage().heapUsed + process.memoryUsage().external;
+      };
+      const before = flood(200_000);
+      const growth = flood(1_000_000) - before;
+      compiled = 0;
+      for (let i = 0; i < 30; i++) parse(Buffer.from('{"hot":1,"shape":2}'));
+      return { growth, compiled };
+    });
+    expect(growth).toBeLessThan(15e6);
+    expect(compiled).toBe(1);
+  },
+);
+
+it('keeps a few KB alive for a short string of a large document', () => {
+  const each = isolated(({ parse }) => {
+    const input = Buffer.from(
+      JSON.stringify(
+        Array.from({ length: 4000 }, (_, i) =>
+          `${i % 2 ? 'ж' : 'z'} is in string number ${i}`.padEnd(60),
+        ),
+      ),
+    );
+    const used = () => (
+      globalThis.gc(),
+      process.memoryUsage().heapUsed + process.memoryUsage().external
+    );
+    parse(input);
+    const before = used();
+    const kept = Array.from({ length: 1000 }, (_, i) => parse(input)[i]);
+    return (used() - before) / kept.length;
+  });
+  expect(each).toBeLessThan(6000);
+});
+
+it("parses bytes past V8's string limit, and refuses a string or an output past it", () => {
+  const size = constants.MAX_STRING_LENGTH + 100;
+  const bytes = allocPadded(size).fill('x');
+  bytes.write('["');
+  bytes.write('"]', size - 2);
+  expect(tryParse(bytes).error.code).toBe('CAPACITY');
+  const document = parseDocument(bytes);
+  expect(document.at(0).tryString().error.code).toBe('CAPACITY');
+  expect(thrown(() => document.minify()).code).toBe('CAPACITY');
+
+  bytes.write('","', 2 ** 28);
+  const strings = parse(bytes);
+  expect(strings.map((string) => string.length)).toEqual([2 ** 28 - 2, size - 2 ** 28 - 5]);
+  expect(thrown(() => stringify(strings)).code).toBe('CAPACITY');
+  expect(minify(bytes).length).toBe(size);
+});
+
+it('fails with OUT_OF_MEMORY where the values would fill the heap, and works on', () => {
+  const codes = isolated(
+    ({ tryParse }) => {
+      globalThis.gc = undefined;
+      const list = (item, count) =>
+        Buffer.concat([
+          Buffer.from('['),
+          Buffer.alloc((item.length + 1) * count, `${item},`),
+          Buffer.from('0]'),
+        ]);
+      const inputs = [
+        list('{"a":[{}]}', 3e6),
+        list('0', 2e7),
+        list(`"${'x'.repeat(2000)}"`, 1e5),
+        list(`{"a":"${'x'.repeat(2e7)}"}`, 10),
+      ];
+      const results = [
+        ...inputs.map((input) => tryParse(input)),
+        tryParse(inputs[0], { reviver: (key, value) => value }),
+      ];
+      return [...results.map((result) => result.error?.code), tryParse(list('[1]', 1e5)).ok];
+    },
+    { flags: ['--max-old-space-size=100'] },
+  );
+  expect(codes).toEqual([...Array(5).fill('OUT_OF_MEMORY'), true]);
+});
