@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
+import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
 import { values } from './groups/values.js';
 import { settings } from './measure.js';
@@ -10,7 +11,7 @@ import { Report } from './report.js';
 import { installPeers } from './setup.js';
 import { corpus, STANDARD } from './workloads.js';
 
-const GROUPS: Record<string, (report: Report) => Promise<void>> = { documents, values };
+const GROUPS: Record<string, (report: Report) => Promise<void>> = { documents, values, dialects };
 
 async function main(): Promise<void> {
   const { values: flags, positionals } = parseArgs({

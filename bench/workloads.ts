@@ -49,3 +49,17 @@ export const ROTATIONS = ['webhooks', 'requests', 'rows'];
 export function loadStandard(name: string): Buffer[] {
   return standard[name]();
 }
+
+/** The documents over and over, each with `separator` behind it, up to about `size` bytes. */
+export function repeated(documents: readonly Buffer[], separator: string, size: number): Buffer {
+  const round = Buffer.concat(documents.flatMap((document) => [document, Buffer.from(separator)]));
+  return Buffer.alloc(Math.ceil(size / round.length) * round.length, round);
+}
+
+export function arrayOf(documents: readonly Buffer[], size: number): Buffer {
+  return Buffer.concat([
+    Buffer.from('['),
+    repeated(documents, ',', size).subarray(0, -1),
+    Buffer.from(']'),
+  ]);
+}

@@ -1,4 +1,5 @@
 // The whole public surface of the package's main entry.
+export { diagnose, formatFailure } from './diagnose.js';
 export { JsonElement } from './element/element.js';
 export { ErrorCode } from './failure/codes.js';
 export { JsonError, JsonSyntaxError } from './failure/errors.js';

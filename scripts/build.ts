@@ -29,6 +29,7 @@ function writeWrapper(entry: string): void {
 rmSync('dist', { recursive: true, force: true });
 buildSync({ ...shared, entryPoints: ['lib/index.ts'], outfile: 'dist/index.js' });
 writeWrapper('index');
+buildSync({ ...shared, entryPoints: ['lib/cli/main.ts'], outfile: 'dist/cli.js' });
 execFileSync(
   process.execPath,
   [require.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json'],

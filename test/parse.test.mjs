@@ -73,7 +73,11 @@ function findDifferences({ parse }, { path, prepare }) {
   const texts = JSON.parse(process.getBuiltinModule('node:fs').readFileSync(path, 'utf8'));
   if (prepare === 'freeze') Object.freeze(Object.prototype);
   if (prepare === 'setter')
-    Object.defineProperty(Object.prototype, 'a', { set: () => process.exit(3) });
+    Object.defineProperty(Object.prototype, 'a', {
+      set() {
+        process.exit(3);
+      },
+    });
   return texts.filter((text) =>
     [{}, { numbers: Number }].some((options) => {
       const [ours, theirs] = [parse(Buffer.from(text), options), JSON.parse(text)];

@@ -75,7 +75,7 @@ export class Reader {
   /** Sets a text that is all there. Offsets then count from `start`. */
   load(bytes: Uint8Array, start = 0, end = bytes.length): void {
     const { scanner } = this;
-    scanner.bytes = bytes;
+    scanner.setBytes(bytes);
     scanner.pos = start;
     scanner.end = end;
     scanner.base = 0 - start;
@@ -230,7 +230,7 @@ export class Reader {
   private begin(token: Token, opening: number): Step {
     this.scanner.begin(token, opening);
     this.inToken = true;
-    return Step.Done;
+    return this.finishToken();
   }
 
   private finishToken(): Step {

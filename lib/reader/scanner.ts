@@ -1,6 +1,6 @@
 // The careful reader's lower half: it checks one token at a time, and can pause inside any of them.
 import type { ReadSettings } from '../options/read.js';
-import { NO_BYTES } from '../text/buffers.js';
+import { NO_BYTES, viewOf } from '../text/buffers.js';
 import { codePointSize, isSurrogate, NoCodePoint, readCodePoint } from '../text/utf8.js';
 import {
   Char,
@@ -17,9 +17,13 @@ import { Token, wordGrammar, WordState, type WordGrammar } from './words.js';
 /** What a failed check returns in place of a position. `stopped` then says why. */
 const STOPPED = -1;
 
+const NO_VIEW: DataView = viewOf(NO_BYTES);
+
 export class Scanner {
   /** The part of the text that is at hand: `bytes[pos..end)` is still to be read. */
   bytes: Uint8Array = NO_BYTES;
+  /** The same bytes, for reading four at a time. */
+  view = NO_VIEW;
   pos = 0;
   end = 0;
   /** The offset of `bytes[0]` in the whole text. */
@@ -51,6 +55,12 @@ export class Scanner {
     this.json5 = settings.syntax === 'json5' || settings.syntax === 'relaxed';
     this.strict = settings.strict;
     this.words = wordGrammar(this.json5);
+  }
+
+  setBytes(bytes: Uint8Array): void {
+    if (bytes === this.bytes) return;
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
   }
 
   /** Begins a token at `pos`, and steps over the `opening` bytes that are known already. */
@@ -126,20 +136,45 @@ export class Scanner {
     return pos < this.end ? this.bytes[pos] : -1;
   }
 
+  /**
+   * Skips printable ASCII other than `a` and `b`. Taking four bytes a step, where a byte of any
+   * other kind sets its top bit, measured twice as fast as a plain loop.
+   */
+  private skipPlain(pos: number, a: number, b: number): number {
+    const { view, bytes, end } = this;
+    const fourA = Math.imul(a, 0x01010101);
+    const fourB = Math.imul(b, 0x01010101);
+    for (; pos + 4 <= end; pos += 4) {
+      const four = view.getInt32(pos, true);
+      const others =
+        (four |
+          (four - 0x20202020) |
+          ((four ^ fourA) - 0x01010101) |
+          ((four ^ fourB) - 0x01010101)) &
+        0x80808080;
+      if (others !== 0) return pos + ((31 - Math.clz32(others & (~others + 1))) >> 3);
+    }
+    while (
+      pos < end &&
+      bytes[pos] >= Char.Space &&
+      bytes[pos] < 0x80 &&
+      bytes[pos] !== a &&
+      bytes[pos] !== b
+    )
+      pos++;
+    return pos;
+  }
+
   private string(): Step {
-    const { bytes, end, quote } = this;
-    let { pos } = this;
-    for (;;) {
-      let c = -1;
-      for (; pos < end; pos++) {
-        c = bytes[pos];
-        if (c === quote || c === Char.Backslash || c < Char.Space || c >= 0x80) break;
-      }
-      if (pos < end && c === quote) {
+    const { quote } = this;
+    for (let { pos } = this; ;) {
+      pos = this.skipPlain(pos, quote, Char.Backslash);
+      const c = this.byteAt(pos);
+      if (c === quote) {
         this.pos = pos + 1;
         return Step.Done;
       }
-      const next = pos < end && c === Char.Backslash ? this.escape(pos + 1) : this.character(pos);
+      const next = c === Char.Backslash ? this.escape(pos + 1) : this.character(pos);
       if (next === STOPPED) {
         this.pos = pos;
         return this.stopped;
@@ -253,9 +288,7 @@ export class Scanner {
     const { bytes, end } = this;
     const isBlock = this.token === Token.BlockComment;
     for (let { pos } = this; ;) {
-      while (pos < end && bytes[pos] >= Char.Space && bytes[pos] < 0x80 && bytes[pos] !== Char.Star)
-        pos++;
-      this.pos = pos;
+      this.pos = pos = this.skipPlain(pos, Char.Star, Char.Star);
       if (pos === end || (isBlock && bytes[pos] === Char.Star && pos + 1 === end)) {
         if (!isBlock && this.final) return Step.Done;
         this.stopAt('UNCLOSED_COMMENT', end);

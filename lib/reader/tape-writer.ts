@@ -50,7 +50,7 @@ export class TapeWriter implements Listener {
   key(scanner: Scanner): void {
     this.#reserve(tokenLength(scanner));
     const offset = this.#stringOffset;
-    const end = writeTokenText(scanner, this.#arena.strings, offset + Layout.LengthBytes);
+    const end = this.#text(scanner, offset + Layout.LengthBytes);
     this.#stringOffset = writeString(this.#arena, this.#index++, offset, end);
   }
 
@@ -69,6 +69,24 @@ export class TapeWriter implements Listener {
     writeEntry(this.#arena, this.#index, Tag.Root);
     writeEntry(this.#arena, 0, Tag.Root, this.#index + 1);
     this.#arena.source.set(source);
+  }
+
+  /** Most strings are short and have no escape. Those are copied four bytes at a time. */
+  #text(scanner: Scanner, at: number): number {
+    const { view, pos } = scanner;
+    const start = scanner.tokenStart - scanner.base + 1;
+    if (
+      scanner.escaped ||
+      scanner.token !== Token.String ||
+      pos - start > 256 ||
+      pos + 3 > scanner.end
+    ) {
+      return writeTokenText(scanner, this.#arena.strings, at);
+    }
+    const out = this.#arena.stringView;
+    const length = pos - 1 - start;
+    for (let i = 0; i < length; i += 4) out.setInt32(at + i, view.getInt32(start + i, true), true);
+    return at + length;
   }
 
   #number(scanner: Scanner): void {

@@ -2,7 +2,14 @@
 // header, tape, strings, and a copy of the source. native/arena.h is its twin.
 import type { Status } from '../native/protocol.js';
 import type { ReadSettings } from '../options/read.js';
-import { allocateIndexes, allocateMemory, MAX_BYTES, NO_BYTES, PADDING } from '../text/buffers.js';
+import {
+  allocateIndexes,
+  allocateMemory,
+  MAX_BYTES,
+  NO_BYTES,
+  PADDING,
+  viewOf,
+} from '../text/buffers.js';
 import { Layout, stringBytesFor, wordsFor, type Tape } from './tape.js';
 
 const enum Header {
@@ -58,6 +65,7 @@ export class Arena implements Tape {
   readonly memory: ArrayBuffer;
   readonly halves: Uint32Array;
   readonly strings: Uint8Array;
+  #stringView: DataView | undefined;
   #source: Buffer | undefined;
   #spans: Uint32Array | undefined;
 
@@ -70,6 +78,10 @@ export class Arena implements Tape {
     this.halves[Header.TapeWords] = tapeWords;
     this.halves[Header.StringWords] = wholeWords(regions.strings);
     this.halves[Header.SourceWords] = wholeWords(regions.source);
+  }
+
+  get stringView(): DataView {
+    return (this.#stringView ??= viewOf(this.strings));
   }
 
   /** The room for a copy of the source, less its padding. */

@@ -34,6 +34,7 @@ export const enum Layout {
 export interface Tape {
   readonly halves: Uint32Array;
   readonly strings: Uint8Array;
+  readonly stringView: DataView;
 }
 
 const wordAsDouble = new Float64Array(1);
@@ -206,7 +207,7 @@ export function writeInteger(tape: Tape, index: number, value: bigint): void {
  */
 export function writeString(tape: Tape, index: number, offset: number, end: number): number {
   const length = end - offset - Layout.LengthBytes;
-  for (let i = 0; i < Layout.LengthBytes; i++) tape.strings[offset + i] = length >>> (i * 8);
+  tape.stringView.setUint32(offset, length, true);
   tape.strings[end] = 0;
   writeEntry(tape, index, Tag.String, offset);
   return end + 1;

@@ -88,3 +88,8 @@ export function allocateOutput(size: number, padding = 0): Buffer {
 export function allocPadded(size: number): Buffer {
   return allocateOutput(checkInteger(size, 'size', 0, MAX_BYTES), PADDING);
 }
+
+/** @internal */
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

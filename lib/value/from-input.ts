@@ -54,7 +54,8 @@ export function valueOfInput(
   if (hasCallbacks(settings)) return build(...readOwned(input, settings, start), settings);
   let value: unknown;
   if (typeof input === 'string') value = handOver(input, settings);
-  else if (input.length <= ONE_RUN && isReady(input, settings)) value = inOneCall(input, settings);
+  else if (input.length <= ONE_RUN && settings.syntax === 'json' && isReady(input, settings))
+    value = inOneCall(input, settings);
   if (value !== undefined) return value;
   const reader = transientReader(settings, input.length);
   return build(reader.document, reader.read(input, false, start), settings);

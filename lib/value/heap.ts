@@ -29,7 +29,7 @@ let collect: (() => void) | undefined;
 
 /** V8 hands out its collector only to a context that is made while the flag is set. */
 function borrowCollector(): () => void {
-  if (globalThis.gc) return globalThis.gc;
+  if (globalThis.gc) return () => void globalThis.gc?.();
   const v8 = process.getBuiltinModule('node:v8');
   v8.setFlagsFromString('--expose-gc');
   const collector = process.getBuiltinModule('node:vm').runInNewContext('gc') as () => void;

@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import type { Failure } from '../../types/failure.js';
+import { printable } from '../failure/wording.js';
+
+/** One write takes less than 2 GiB. */
+const LARGEST_WRITE = 1 << 30;
+
+/** The library's remedies name options and functions. Here they are flags. */
+const FLAGS: readonly [RegExp, string][] = [
+  [/syntax: '(\w+)'/g, '--syntax $1'],
+  [/encoding: '([\w-]+)'/g, '--encoding $1'],
+  [/\bmaxDepth\b/g, '--max-depth'],
+];
+
+/** Ends quietly when whoever reads the output has gone. */
+export function endOnClosedPipe(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code === 'EPIPE') process.exit();
+      if (stream === process.stdout)
+        process.stderr.write(`tapejson: cannot write the output: ${error.message}\n`);
+      process.exit(1);
+    });
+  }
+}
+
+export async function write(output: string | Uint8Array): Promise<void> {
+  for (let at = 0; at < output.length; at += LARGEST_WRITE) {
+    const piece = typeof output === 'string' ? output : output.subarray(at, at + LARGEST_WRITE);
+    if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  }
+}
+
+/** Prints a failure as `file:line:column`, with its marked line if there is one. */
+export function report(name: string, failure: Failure, excerpt?: string): void {
+  process.exitCode = 1;
+  const place = failure.line === undefined ? '' : `:${failure.line}:${failure.column}`;
+  const where = ` at line ${failure.line}, column ${failure.column}${failure.file ? ` of ${printable(failure.file)}` : ''}.`;
+  const cut = failure.message.lastIndexOf(where);
+  const bare =
+    cut < 0
+      ? failure.message
+      : `${failure.message.slice(0, cut).replace(/,$/, '')} here.${failure.message.slice(cut + where.length)}`;
+  const message = FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), bare);
+  process.stderr.write(
+    `${printable(name)}${place}: ${failure.code}: ${message}\n${excerpt ? `${excerpt}\n` : ''}`,
+  );
+}

@@ -1,0 +1,79 @@
+import type { Failure } from '../types/failure.js';
+import type { ReadOptions } from '../types/options.js';
+import type { Input } from '../types/values.js';
+import { transientReader } from './document/transient.js';
+import { badArgument, checkString } from './failure/arguments.js';
+import { toFailure } from './failure/errors.js';
+import { printable } from './failure/wording.js';
+import { READ_DEFAULTS, READ_RULES, type ReadSettings } from './options/read.js';
+import { resolveOptions } from './options/resolve.js';
+import { isSpace } from './reader/characters.js';
+import { explain } from './reader/explain.js';
+import { Step } from './reader/fault.js';
+import { Reader } from './reader/reader.js';
+import { recover } from './reader/recovery.js';
+import { excerpt, hasPlace } from './text/excerpt.js';
+import { checkInput, toText, unshared, type Text } from './text/input.js';
+import { Locator } from './text/locator.js';
+import { JS_STRING } from './text/origin.js';
+
+const MOST_FAILURES = 100;
+/** Counts the faults that are not listed too, so that no text can keep the recovery busy. */
+const MOST_RECOVERIES = 300;
+
+function listFailures({ bytes, origin }: Text, settings: ReadSettings): Failure[] {
+  const reader = new Reader(settings, origin.encoding === JS_STRING);
+  const locator = new Locator(origin);
+  const failures: Failure[] = [];
+  const listed = new Set<number>();
+  reader.load(bytes);
+  // A fault right where the last recovery ended shows a wrong guess, not a new mistake.
+  let resumedAt = -1;
+  for (let tries = 0; tries < MOST_RECOVERIES && reader.read() === Step.Fault; tries++) {
+    const fault = reader.scanner.fault!;
+    const isEcho = fault.at === resumedAt && /^EXPECTED|UNEXPECTED|CONTENT/.test(fault.code);
+    if (!isEcho && !listed.has(fault.at))
+      failures.push(explain(reader, (at) => locator.locate(bytes, at)));
+    listed.add(fault.at);
+    if (failures.length === MOST_FAILURES || !recover(reader, fault)) break;
+    const wasGuess = !/COMMA$|_KEY$|RANGE/.test(fault.code) || fault.code.startsWith('EXPECTED');
+    for (resumedAt = wasGuess ? reader.scanner.pos : -1; isSpace(bytes[resumedAt]);) resumedAt++;
+  }
+  return failures;
+}
+
+/**
+ * Lists up to 100 mistakes of a text, by reading on after each. Empty if the text is valid.
+ * The first is the failure that every other function gives.
+ */
+export function diagnose(input: Input, options?: ReadOptions): Failure[] {
+  const settings = resolveOptions(options, READ_RULES, READ_DEFAULTS);
+  const checked = checkInput(input);
+  const first = transientReader(settings, checked.length).read(checked);
+  if (!first) return [];
+  try {
+    const failures = listFailures(
+      toText(typeof checked === 'string' ? checked : unshared(checked), settings),
+      settings,
+    );
+    return failures.length > 0 ? failures : [first];
+  } catch (error) {
+    return [toFailure(error)];
+  }
+}
+
+/**
+ * The failure's message, then its line of the input with a caret under the place. A long line is
+ * cut, and control characters are shown as escapes. For a legacy code page, give `encoding` again.
+ */
+export function formatFailure(
+  failure: Failure,
+  input: Input,
+  options?: Pick<ReadOptions, 'encoding'>,
+): string {
+  if (Object(failure) !== failure) throw badArgument('failure', 'a Failure', failure);
+  const message = printable(checkString(failure.message, 'failure.message'));
+  const text = checkInput(input);
+  const { encoding } = resolveOptions(options, READ_RULES, READ_DEFAULTS);
+  return hasPlace(failure) ? `${message}\n${excerpt(failure, text, encoding)}` : message;
+}

@@ -1,0 +1,96 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { expect, it } from 'vitest';
+import { command, run, success } from './support/command.mjs';
+import { ENCODERS } from './support/encodings.mjs';
+import { temporaryFiles } from './support/processes.mjs';
+
+const file = temporaryFiles();
+const SAMPLE = '{\n "name": "café €",\n "ids": [12345678901234567890, 1.50]\n}\n';
+const MINIFIED = '{"name":"café €","ids":[12345678901234567890,1.50]}\n';
+
+it('minifies, indents and gets, with numbers unchanged', () => {
+  expect(run(['minify'], SAMPLE)).toEqual(success(MINIFIED));
+  expect(run(['pretty', '--indent', 'tab', '-'], '[1.0]')).toEqual(success('[\n\t1.0\n]\n'));
+  expect(run(['pretty'], '[1.0]')).toEqual(success('[\n  1.0\n]\n'));
+  expect(run(['get', '/ids'], SAMPLE)).toEqual(success('[12345678901234567890,1.50]\n'));
+  expect(run(['get', '--raw', '/name'], SAMPLE)).toEqual(success('café €\n'));
+  expect(run(['minify', '--syntax', 'json5'], "{a:'b',}")).toEqual(success('{"a":"b"}\n'));
+});
+
+it('reads re-saved copies the same, under odd names', () => {
+  const copies = Object.entries(ENCODERS).map(([name, encode]) =>
+    file(`é [${name}] $x.json`, encode(`\ufeff\n${SAMPLE}`.replaceAll('\n', '\r\n'))),
+  );
+  expect(run(['minify', ...copies])).toEqual(success(MINIFIED.repeat(copies.length)));
+  const legacy = Buffer.from(SAMPLE.replace('€', '\x80'), 'latin1');
+  expect(run(['minify', '--encoding', 'windows-1252'], legacy)).toEqual(success(MINIFIED));
+  expect(run(['minify'], legacy)).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('--encoding windows-1252'),
+  });
+});
+
+it('lists every failure with its file, place and marked line, and reads on', () => {
+  const bad = file('bad.json', '[\n  1, // one\n  two\n]');
+  const { status, stdout, stderr } = run([
+    'validate',
+    file('missing'),
+    bad,
+    file('good.json', '1'),
+  ]);
+  expect([status, stdout]).toEqual([1, '']);
+  expect(stderr.split('\n')).toEqual([
+    expect.stringContaining(`${file('missing')}: IO_ERROR`),
+    `${bad}:2:6: COMMENT_NOT_ALLOWED: JSON allows no comment, but one begins here. Remove it, or pass --syntax jsonc.`,
+    '2 |   1, // one',
+    '  |      ^',
+    expect.stringContaining(`${bad}:3:4: INVALID_LITERAL`),
+    '3 |   two',
+    '  |    ^',
+    '',
+  ]);
+  expect(run(['validate'], SAMPLE)).toEqual(success(''));
+  expect(run(['get', '/x'], SAMPLE)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^<stdin>: NO_SUCH_FIELD/),
+  });
+});
+
+it.each(
+  [
+    [],
+    ['frob'],
+    ['get'],
+    ['get', 'a'],
+    ['minify', '--frob'],
+    ['minify', '--syntax', 'yaml'],
+    ['minify', '--encoding', 'x'],
+    ['pretty', '--indent', 'x'],
+  ].map((args) => [args]),
+)('exits with 2 for the usage %j', (args) => {
+  expect(run(args, '1')).toEqual({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringMatching(/^tapejson: .*\nSee tapejson --help/),
+  });
+});
+
+it('has help, and shows its kernels and versions', () => {
+  expect(run(['--help'])).toEqual(success(expect.stringMatching(/^Usage: tapejson/)));
+  expect(run(['info'])).toEqual(
+    success(expect.stringMatching(/^tapejson \d.*\nsimdjson \d[^]*active[^]*\n$/)),
+  );
+});
+
+it('ends quietly on a closed pipe', async () => {
+  const child = spawn(process.execPath, [
+    command,
+    'pretty',
+    file('large.json', JSON.stringify(Array(1e6).fill(1))),
+  ]);
+  child.stdout.once('data', () => child.stdout.destroy());
+  expect(await Promise.all([once(child, 'exit'), text(child.stderr)])).toEqual([[0, null], '']);
+});
