@@ -5,13 +5,23 @@ import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
 import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
+import { memory } from './groups/memory.js';
+import { stalls } from './groups/stalls.js';
+import { streams } from './groups/streams.js';
 import { values } from './groups/values.js';
 import { settings } from './measure.js';
 import { Report } from './report.js';
 import { installPeers } from './setup.js';
 import { corpus, STANDARD } from './workloads.js';
 
-const GROUPS: Record<string, (report: Report) => Promise<void>> = { documents, values, dialects };
+const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
+  documents,
+  values,
+  dialects,
+  streams,
+  memory,
+  stalls,
+};
 
 async function main(): Promise<void> {
   const { values: flags, positionals } = parseArgs({

@@ -1,6 +1,6 @@
 // Cores differ in speed from moment to moment, and contenders in one process pay for each other's
 // garbage. So each has its own process, all main threads share one core, and they take turns.
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { createInterface } from 'node:readline';
 import { activeImplementation } from 'tapejson';
@@ -96,4 +96,13 @@ export async function race(documents: readonly Buffer[], ...names: string[]): Pr
   } finally {
     for (const child of children) child.stop();
   }
+}
+
+/** One figure from a fresh process: see probe.ts. */
+export function probe(figure: 'stall' | 'memory', job: string, file: string, size = 0): number {
+  return Number(
+    execFileSync(settings.node, [bundle('probe'), figure, job, file, String(size)], {
+      encoding: 'utf8',
+    }),
+  );
 }

@@ -1,6 +1,6 @@
 // What the benchmark needs beyond the package: its peers, the C++ baseline, and its child programs.
 import { execFileSync, execSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 export const BUILD = 'bench/.build';
@@ -39,4 +39,11 @@ export function bundle(name: string): string {
     bundled.add(name);
   }
   return outfile;
+}
+
+/** Writes a file for contenders to read, and gives its path. */
+export function writeInput(name: string, content: Buffer): string {
+  mkdirSync(BUILD, { recursive: true });
+  writeFileSync(`${BUILD}/${name}`, content);
+  return `${BUILD}/${name}`;
 }

@@ -11,6 +11,9 @@ export {
 export { minify, prettify, stringify } from './format.js';
 export { parse, parseFile, tryParse, validate } from './parse.js';
 export { parseDocument, Parser } from './parser.js';
+export { parseAsync, parseDocumentAsync, validateAsync, validateFile } from './parse-async.js';
+export type { DocumentStream } from './stream/document-stream.js';
+export { loadMany, streamArray, streamMany } from './streams.js';
 export { allocPadded, PADDING } from './text/buffers.js';
 
 export type { Failure, Location, Result } from '../types/failure.js';

@@ -1,6 +1,6 @@
 import type { PathLike } from 'node:fs';
 import type { Failure } from '../types/failure.js';
-import type { ParserOptions, ReadOptions } from '../types/options.js';
+import type { ManyOptions, ParserOptions, ReadOptions } from '../types/options.js';
 import type { Input } from '../types/values.js';
 import { readOwned } from './document/owned.js';
 import { DocumentReader } from './document/read.js';
@@ -11,6 +11,8 @@ import { grouped } from './failure/wording.js';
 import { activeKernel, findKernel, kernelName } from './native/kernels.js';
 import { READ_DEFAULTS, READ_RULES, type ReadSettings } from './options/read.js';
 import { resolveOptions, type Rules } from './options/resolve.js';
+import { CAPACITY_OF_EACH, MANY_DEFAULTS, MANY_RULES } from './options/stream.js';
+import { ManyIterator } from './stream/many-iterator.js';
 import { Memory } from './tape/memory.js';
 import { Layout } from './tape/tape.js';
 import { copyBytes } from './text/buffers.js';
@@ -54,11 +56,13 @@ function readInPlace(options: { inPlace?: unknown } | null): boolean {
  */
 export class Parser {
   readonly #reader: DocumentReader;
+  readonly #capacityOfEach: number;
 
   /** @throws UNSUPPORTED_IMPLEMENTATION if this CPU cannot run the kernel that is asked for. */
   constructor(options?: ParserOptions) {
     const settings = resolveOptions(options, PARSER_RULES, PARSER_DEFAULTS);
     const { implementation, maxCapacity, maxMemory } = settings;
+    this.#capacityOfEach = options?.maxCapacity === undefined ? CAPACITY_OF_EACH : maxCapacity;
     const kernel = implementation === undefined ? activeKernel() : findKernel(implementation);
     this.#reader = new DocumentReader(new Memory(true, maxCapacity, maxMemory), settings, kernel);
   }
@@ -107,6 +111,18 @@ export class Parser {
     } catch (error) {
       return this.#lend(toFailure(error));
     }
+  }
+
+  /**
+   * Lends out each document of NDJSON, or of concatenated JSON, until the iterator's next step.
+   * Any other use of the parser between two steps makes the iterator stale.
+   */
+  parseMany(input: Input, options?: ManyOptions): IterableIterator<JsonElement> {
+    const many = resolveOptions(options, MANY_RULES, MANY_DEFAULTS);
+    return new ManyIterator(this.#reader, checkInput(input), {
+      ...many,
+      maxCapacity: this.#capacityOfEach,
+    });
   }
 
   /**

@@ -2,6 +2,7 @@
 // header, tape, strings, and a copy of the source. lib/tape/arena.ts is its twin.
 #pragma once
 
+#include "framing.h"
 #include "status.h"
 #include "tape.h"
 
@@ -15,13 +16,14 @@ struct ArenaHeader {
   uint32_t kernel;
   uint32_t maxDepth;
   uint32_t flags;
-  uint32_t framing;
+  Framing framing;
   // Written by the parse.
   Status status;  // Here rather than returned, because making a JS number costs time.
   uint32_t length;
   uint32_t structurals;
-  uint32_t consumed;
-  uint32_t unused[5];
+  uint32_t consumed;  // By a batch, as is the next.
+  uint32_t lineBreaks;
+  uint32_t unused[4];
 };
 static_assert(sizeof(ArenaHeader) == 64);
 

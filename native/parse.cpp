@@ -28,8 +28,9 @@ Status measure(Engine& engine, Text text, const Arena& arena) {
   return fits ? Status::kOk : Status::kNeedsSpace;
 }
 
-Status writeTape(ParseMemory& memory, uint32_t maxDepth, const Arena& arena) {
-  const Status status = memory.engine.writeTape(maxDepth, arena.words.data, arena.strings.data);
+Status writeTape(ParseMemory& memory, const Arena& arena) {
+  const Status status =
+      memory.engine.writeTape(arena.header->maxDepth, arena.words.data, arena.strings.data);
   if (status != Status::kOk) return status;
   if (arena.strings.size > UINT32_MAX && !arena.tape().stringsAreAddressable()) {
     return Status::kTooLarge;
@@ -37,22 +38,51 @@ Status writeTape(ParseMemory& memory, uint32_t maxDepth, const Arena& arena) {
   return checkKeys(memory, arena);
 }
 
+bool copySource(Text text, const Arena& arena) {
+  if (text.size == 0 || text.size + kPadding > arena.source.size) return false;
+  if (text.data != arena.source.data) std::memmove(arena.source.data, text.data, text.size);
+  return true;
+}
+
+Status parseOne(ParseMemory& memory, Text text, const Arena& arena) {
+  const bool copied = !(arena.header->flags & kInPlace) && copySource(text, arena);
+  const Status status =
+      measure(memory.engine, copied ? Text{arena.source.data, text.size} : text, arena);
+  if (status != Status::kOk) return status;
+  return copied || (arena.header->flags & kInPlace) ? writeTape(memory, arena)
+                                                    : Status::kNeedsSpace;
+}
+
+// The tape's root is an array of the documents. The source is kept as it came.
+Status parseBatch(ParseMemory& memory, Text text, const Arena& arena) {
+  Batch& batch = memory.batch;
+  arena.header->consumed = 0;
+  if (!batch.frame(arena.header->framing, text)) return Status::kOutOfMemory;
+  arena.header->consumed = static_cast<uint32_t>(batch.consumed());
+  arena.header->lineBreaks = static_cast<uint32_t>(batch.lineBreaks());
+  if (batch.consumed() == 0) return Status::kInvalid;
+  Status status = measure(memory.engine, batch.joined(), arena);
+  if (status != Status::kOk) return status;
+  if (!copySource({text.data, batch.consumed()}, arena)) return Status::kNeedsSpace;
+  status = writeTape(memory, arena);
+  if (status != Status::kOk && status != Status::kForbiddenKey) return status;
+  const bool framed = arena.tape().count(Tape::kFirstValue) == batch.documents() &&
+                      batch.keepsDocumentsApart(memory.engine.structurals());
+  return framed ? status : Status::kInvalid;
+}
+
 }  // namespace
 
-Status parse(ParseMemory& memory, Text text, bool padded, const Arena& arena) {
-  Status status = memory.engine.select(arena.header->kernel);
-  if (status != Status::kOk) return status;
-  if (!padded && text.size > 0 && text.size + kPadding <= arena.source.size) {
-    if (text.data != arena.source.data) std::memmove(arena.source.data, text.data, text.size);
-    text.data = arena.source.data;
-    padded = true;
-  }
-  status = measure(memory.engine, text, arena);
-  if (status == Status::kOk) {
-    status = padded ? writeTape(memory, arena.header->maxDepth, arena) : Status::kNeedsSpace;
+void parse(ParseMemory& memory, Text text, const Arena& arena) {
+  Status& status = arena.header->status = memory.engine.select(arena.header->kernel);
+  if (status != Status::kOk) return;
+  if (arena.header->framing == Framing::kNone) {
+    status = parseOne(memory, text, arena);
+  } else {
+    status = parseBatch(memory, text, arena);
+    memory.batch.trim();
   }
   memory.engine.trim();
-  return status;
 }
 
 }  // namespace tapejson

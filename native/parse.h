@@ -9,10 +9,11 @@ namespace tapejson {
 // Everything that a parse needs besides its arena. A thread reuses one.
 struct ParseMemory {
   Engine engine;
+  Batch batch;
   Scratch<uint64_t> hashes;
 };
 
-// Copies the text into the arena first, unless `padded` says that it can be read where it is.
-Status parse(ParseMemory& memory, Text text, bool padded, const Arena& arena);
+// Sets the header's status. With kInPlace, the text must be padded; without, it is copied.
+void parse(ParseMemory& memory, Text text, const Arena& arena);
 
 }  // namespace tapejson

@@ -94,3 +94,32 @@ it('ends quietly on a closed pipe', async () => {
   child.stdout.once('data', () => child.stdout.destroy());
   expect(await Promise.all([once(child, 'exit'), text(child.stderr)])).toEqual([[0, null], '']);
 });
+
+it('streams lines, and reads on after a bad one', () => {
+  const input = '{"a": 1.0}\r\n{"a": x}\n\n{"b": 2}\n{"a": [3]}';
+  expect(run(['minify', '--lines'], input)).toMatchObject({
+    status: 1,
+    stdout: '{"a":1.0}\n{"b":2}\n{"a":[3]}\n',
+  });
+  const { stdout, stderr } = run([
+    'get',
+    '/a',
+    '--lines',
+    file('rows.ndjson', ENCODERS['utf-16le'](input)),
+  ]);
+  expect(stdout).toBe('1.0\n[3]\n');
+  expect(stderr).toMatch(
+    /rows\.ndjson:2:7: EXPECTED_VALUE.*\n2 \| \{"a": x\}\n {2}\| {7}\^\n.*rows\.ndjson:4:1: NO_SUCH_FIELD/,
+  );
+  expect(run(['validate', '--lines'], '1\n2\n')).toEqual(success(''));
+  expect(run(['validate'], '1\n2\n').stderr).toContain('pass --lines');
+});
+
+it('writes the result of a line before the next has come, and shows progress on a terminal', async () => {
+  const asTerminal = file('terminal.cjs', 'process.stderr.isTTY = true;');
+  const child = spawn(process.execPath, ['--require', asTerminal, command, 'minify', '--lines']);
+  child.stdin.write('[ 1 ]\n');
+  expect(String(await once(child.stdout, 'data'))).toBe('[1]\n');
+  setTimeout(() => child.stdin.end('2\n'), 600);
+  expect(await text(child.stderr)).toBe('\r\x1b[K<stdin>: 0 MB\r\x1b[K');
+});

@@ -137,11 +137,13 @@ describeCorpus('dialect files', () => {
       expect(error?.code, path).toBe(/basic_0[12]/.test(path) ? 'INVALID_NUMBER' : undefined);
       const expected = readCorpus(path.replace(/json$/, 'expected')).toString();
       for (const [place, leaf] of error ? [] : listing(value).slice(0, 500)) {
-        const rest = `\n${expected}`.split(`\n${place}=`).at(-1);
+        // The root and a member with an empty key are both listed as ".".
+        const rest = `\n${expected}`.split(`\n${place}=`).at(leaf === '{}' ? 1 : -1);
         if (typeof leaf === 'number')
-          expect(parseFloat(rest.replace('inf', 'Infinity')).toPrecision(15), path).toBe(
-            leaf.toPrecision(15),
-          );
+          expect(parseFloat(rest.replace('inf', 'Infinity')), path).toBeOneOf([
+            leaf,
+            Number(leaf.toPrecision(16)),
+          ]);
         else expect(rest.replace(/^"/, '').startsWith(String(leaf)), `${path} ${place}`).toBe(true);
       }
     }

@@ -11,6 +11,12 @@ export interface Addon {
   /** Writes the tape of `text` into the arena, under the settings in its header; the status too. */
   parse(text: Uint8Array, arena: ArrayBuffer): void;
 
+  /**
+   * `parse` on the thread pool. Until `done` is called, nothing else may touch the text or the
+   * arena. If the status is not OK, the work was never queued.
+   */
+  parseInBackground(text: Uint8Array, arena: ArrayBuffer, done: () => void): Status;
+
   /** A hint to the system, for a large buffer that has not been written to yet. */
   preferHugePages(memory: ArrayBuffer): void;
 

@@ -1,3 +1,4 @@
+import type { Failure } from './failure.js';
 import type { JsonValue } from './values.js';
 
 /**
@@ -83,4 +84,36 @@ export interface IndentOptions {
 export interface StringifyOptions extends IndentOptions {
   /** Write each object's members in the order of their keys' UTF-16 units. */
   sortKeys?: boolean | undefined;
+}
+
+/** Lets a caller stop asynchronous work. */
+export interface AbortOptions {
+  /** On abort, the source is closed and the work rejects with the signal's reason. */
+  signal?: AbortSignal | undefined;
+}
+
+/** What happens at a bad document among many. */
+export interface OnErrorOptions {
+  /**
+   * `'yield'` (the default) gives an element that carries the failure, and `'throw'` throws it.
+   * A function is told of it, and the document is skipped.
+   */
+  onError?: 'yield' | 'throw' | ((failure: Failure) => void) | undefined;
+}
+
+/** How many documents are told apart. */
+export interface ManyOptions extends OnErrorOptions {
+  /**
+   * `'lines'` (the default) is NDJSON. `'concatenated'` allows any white space, or none, between
+   * documents, and ends at the first failure.
+   */
+  format?: 'lines' | 'concatenated' | undefined;
+}
+
+/** Takes the lines that begin in bytes `[start, end)` of a file. */
+export interface RangeOptions {
+  /** Default 0. */
+  start?: number | undefined;
+  /** Default: the end of the file. */
+  end?: number | undefined;
 }

@@ -32,3 +32,6 @@ export interface Builder<T> {
   boolean(value: boolean): T;
   null(): T;
 }
+
+/** An input, or chunks of one. Node streams and web streams are both async iterables. */
+export type Source = Input | AsyncIterable<Uint8Array | string>;

@@ -3,6 +3,7 @@ import type { ReadOptions, Syntax } from '../../types/options.js';
 import { splitPointer } from '../document/pointer.js';
 import { quote } from '../failure/wording.js';
 import { Parser } from '../parser.js';
+import { encodingName } from '../text/decoders.js';
 
 export const HELP = `Usage: tapejson <command> [options] [file...]
 
@@ -16,6 +17,7 @@ Commands:
 With no file, or for -, standard input is read. Numbers pass through unchanged.
 
 Options:
+  --lines           Each line is a document (NDJSON); streams, and reads on after a bad line
   --syntax NAME     json (the default), jsonc, json5 or relaxed
   --encoding LABEL  A legacy code page, such as windows-1252
   --indent N|tab    The indent; default 2 for pretty, and none for the rest
@@ -40,6 +42,7 @@ export interface Request {
   readonly read: ReadOptions;
   readonly indent: number | string;
   readonly raw: boolean;
+  readonly lines: boolean;
 }
 
 function wholeNumber(text: string, flag: string): number {
@@ -63,6 +66,7 @@ function readRequest(args: string[]): Request {
       syntax: { type: 'string' },
       encoding: { type: 'string' },
       indent: { type: 'string' },
+      lines: { type: 'boolean', default: false },
       raw: { type: 'boolean', default: false },
       strict: { type: 'boolean' },
       'max-depth': { type: 'string' },
@@ -80,13 +84,9 @@ function readRequest(args: string[]): Request {
     throw new Error(
       name === undefined ? 'A command is needed.' : `Unknown command ${quote(name)}.`,
     );
-  const {
-    encoding,
-    strict,
-    raw,
-    'max-depth': depth,
-    indent = command === 'pretty' ? '2' : '0',
-  } = values;
+  const encoding =
+    values.encoding === undefined ? undefined : encodingName(values.encoding, '--encoding');
+  const { strict, raw, 'max-depth': depth, indent = command === 'pretty' ? '2' : '0' } = values;
   const maxDepth = depth === undefined ? undefined : wholeNumber(depth, '--max-depth');
   const read = { syntax: values.syntax as Syntax | undefined, encoding, strict, maxDepth };
   // The library checks the values.
@@ -99,6 +99,7 @@ function readRequest(args: string[]): Request {
     files,
     read,
     raw,
+    lines: values.lines,
     indent: indent === 'tab' ? '\t' : wholeNumber(indent, '--indent'),
   };
 }

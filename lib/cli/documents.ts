@@ -6,7 +6,6 @@ import { prettify } from '../format.js';
 import { parseDocument } from '../parser.js';
 import { MAX_BYTES } from '../text/buffers.js';
 import { ByteList } from '../text/byte-list.js';
-import { encodingName } from '../text/decoders.js';
 import { excerpt, hasPlace } from '../text/excerpt.js';
 import { ioError, readWholeFile, startOfFile } from '../text/file.js';
 import type { Failure } from '../../types/failure.js';
@@ -55,7 +54,7 @@ export async function runOnDocument(file: string, request: Request): Promise<voi
   } catch (error) {
     failures = [toFailure(error)];
   }
-  const encoding = request.read.encoding && encodingName(request.read.encoding, '--encoding');
+  const { encoding } = request.read;
   for (const failure of failures) {
     report(
       displayName(file),

@@ -6,6 +6,7 @@ import { addon } from '../native/addon.js';
 import { activeImplementation, implementations } from '../native/kernels.js';
 import { HELP, parseRequest, UsageError } from './arguments.js';
 import { runOnDocument } from './documents.js';
+import { runOnLines } from './lines.js';
 import { endOnClosedPipe, write } from './output.js';
 
 function version(): string {
@@ -29,7 +30,8 @@ async function main(): Promise<void> {
   if (request.command === 'help') return write(HELP);
   if (request.command === 'version') return write(`${version()}\n`);
   if (request.command === 'info') return write(info());
-  for (const file of request.files) await runOnDocument(file, request);
+  for (const file of request.files)
+    await (request.lines ? runOnLines : runOnDocument)(file, request);
 }
 
 endOnClosedPipe();

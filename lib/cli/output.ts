@@ -9,6 +9,8 @@ const LARGEST_WRITE = 1 << 30;
 const FLAGS: readonly [RegExp, string][] = [
   [/syntax: '(\w+)'/g, '--syntax $1'],
   [/encoding: '([\w-]+)'/g, '--encoding $1'],
+  [/read them with parseMany, streamMany or loadMany/, 'pass --lines'],
+  [/pass format: 'concatenated'/, "leave --lines out, or use the library's format: 'concatenated'"],
   [/\bmaxDepth\b/g, '--max-depth'],
 ];
 

@@ -78,6 +78,7 @@ export class DocumentReader {
     if (document.settings !== this.settings) document.settings = this.settings;
     if (document.origin !== origin) document.origin = origin;
     document.kernel = this.kernel;
+    document.root = document.first = Layout.FirstValue;
     document.length = arena.length;
     document.external = external;
     document.careful = document.hasKeysToRemove = false;

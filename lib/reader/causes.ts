@@ -6,7 +6,7 @@ import type { Reader } from './reader.js';
 
 interface Scene {
   readonly code: FaultCode;
-  /** The text from the fault on, and the text before it. */
+  /** The character at the fault, with the rest of its word; and the text before it. */
   readonly ahead: string;
   readonly behind: string;
   /** The whole bare word that the fault is in. */
@@ -18,7 +18,11 @@ interface Scene {
 
 type Cause = (scene: Scene) => string | false;
 
-const REACH = 80;
+/** How many bytes before a fault are looked at. */
+export const REACH = 80;
+const LONGEST_WORD = 24;
+const WORD = /^[\w.+`~-]*/;
+const USE_CONCATENATED = "pass format: 'concatenated'.";
 const USE_JSON5 = "or pass syntax: 'json5'.";
 
 const REMEDIES: Partial<Record<FaultCode, string>> = {
@@ -56,13 +60,26 @@ const CAUSES_IN_STRINGS: readonly Cause[] = [
     `JSON has no such escape: write \\\\ for a backslash, ${USE_JSON5}`,
 ];
 
+const CAUSES_IN_LINES: readonly Cause[] = [
+  ({ code, behind }) =>
+    code === 'TRAILING_CONTENT' &&
+    /\r\s*$/.test(behind) &&
+    `The lines end in CR alone, but only LF ends a line: convert them, or ${USE_CONCATENATED}`,
+  ({ code, ahead }) =>
+    code === 'TRAILING_CONTENT' &&
+    /^(?:[[{"\d:,-]|true|false|null)/.test(ahead) &&
+    `A line must hold exactly one document. For documents in any other layout, ${USE_CONCATENATED}`,
+  ({ code, ahead, atRoot }) =>
+    (code === 'UNEXPECTED_END' || (atRoot && /^[\]}]/.test(ahead))) &&
+    `A line must hold one whole document. If documents go on over several lines, ${USE_CONCATENATED}`,
+];
+
 const CAUSES: readonly Cause[] = [
   ({ atRoot, ahead }) =>
     atRoot &&
-    ahead.startsWith('\x1f\ufffd') &&
+    ahead === '\x1f' &&
     'These are gzip bytes: decompress them first, with zlib.gunzip or gunzip.',
-  ({ atRoot, ahead }) =>
-    atRoot && ahead.startsWith('PK\x03\x04') && 'This is a ZIP archive: unpack it first.',
+  ({ atRoot, ahead }) => atRoot && ahead === 'PK' && 'This is a ZIP archive: unpack it first.',
   ({ code, place }) =>
     code === 'INVALID_ENCODING' &&
     (place.encoding.name === 'utf-8'
@@ -82,7 +99,7 @@ const CAUSES: readonly Cause[] = [
     /^[\u00a0\u202f\u2007]/.test(ahead) &&
     `This is a no-break space: use a plain space, ${USE_JSON5}`,
   ({ ahead }) =>
-    /^(?:\ufeff|ï»¿)/.test(ahead) &&
+    ahead === '\ufeff' &&
     'This is a byte-order mark, which may only stand at the very start: remove it.',
   ({ ahead }) =>
     /^(?:[\u2000-\u200b\u2028\u2029\u2060\u3000])/.test(ahead) &&
@@ -135,7 +152,6 @@ const CAUSES: readonly Cause[] = [
     `Write it as a plain decimal number, ${USE_JSON5}`,
   ({ code, ahead, place }) =>
     code === 'TRAILING_CONTENT' &&
-    place.crBreaks &&
     /^(?:[[{"\d-]|true|false|null)/.test(ahead) &&
     (place.column === 1
       ? 'This looks like several documents, one a line (NDJSON): read them with parseMany, streamMany or loadMany.'
@@ -149,19 +165,44 @@ const CAUSES: readonly Cause[] = [
     'A quote inside a string must be written as \\".',
 ];
 
+function wordAhead(reader: Reader, fault: Fault): string {
+  const { bytes, base, end } = reader.scanner;
+  const text = asBuffer(bytes).toString(
+    'utf8',
+    Math.max(0, fault.at - base),
+    Math.min(end, fault.at - base + LONGEST_WORD),
+  );
+  return WORD.exec(text)![0] || ([...text][0] ?? '');
+}
+
+/** Whether the word at the fault may go on in the next chunk, and the guess should wait for it. */
+export function wordMayGoOn(reader: Reader): boolean {
+  const { fault, base, end, final } = reader.scanner;
+  const left = base + end - fault!.at;
+  return !final && left < LONGEST_WORD && WORD.exec(wordAhead(reader, fault!))![0].length === left;
+}
+
 /** A sentence on the likely cause and its remedy, or an empty string. */
 export function likelyCause(fault: Fault, reader: Reader, place: Origin): string {
   const { code } = fault;
-  if (REMEDIES[code] !== undefined && !/CONTROL|ESCAPE/.test(code)) return REMEDIES[code];
   const { scanner } = reader;
-  const bytes = asBuffer(scanner.bytes);
-  const pos = fault.at - scanner.base;
-  const ahead = bytes.toString('utf8', pos, Math.min(scanner.end, pos + REACH));
-  const behind = bytes.toString('utf8', Math.max(0, -scanner.base, pos - REACH), pos);
-  const word = /[\w.+-]*$/.exec(behind.slice(-24))![0] + /^[\w.+-]*/.exec(ahead)![0];
-  const atRoot = reader.expect === Expect.Root;
-  const scene = { code, ahead, behind, word, atRoot, json5: scanner.json5, place };
-  for (const cause of inString(scene) ? CAUSES_IN_STRINGS : CAUSES) {
+  const pos = Math.max(0, fault.at - scanner.base);
+  const ahead = wordAhead(reader, fault);
+  const behind = asBuffer(scanner.bytes).toString('utf8', Math.max(0, pos - REACH), pos);
+  const word = /[\w.+-]*$/.exec(behind.slice(-LONGEST_WORD))![0] + WORD.exec(ahead)![0];
+  const scene = {
+    code,
+    ahead,
+    behind,
+    word,
+    atRoot: reader.expect === Expect.Root,
+    json5: scanner.json5,
+    place,
+  };
+  const candidates = inString(scene)
+    ? CAUSES_IN_STRINGS
+    : [...(place.crBreaks ? [] : CAUSES_IN_LINES), ...(REMEDIES[code] === undefined ? CAUSES : [])];
+  for (const cause of candidates) {
     const sentence = cause(scene);
     if (sentence) return sentence;
   }

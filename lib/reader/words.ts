@@ -1,4 +1,5 @@
 // The grammar of numbers and literals, as a state machine that can pause between any two bytes.
+import type { JsonType } from '../../types/values.js';
 
 export const enum Token {
   None,
@@ -109,4 +110,10 @@ export function wordGrammar(json5: boolean): WordGrammar {
 
 export function isNumberToken(token: Token): boolean {
   return token >= Token.Integer && token <= Token.NaN;
+}
+
+/** The type of the value that a scalar's token stands for. */
+export function typeOfToken(token: Token): JsonType {
+  if (token === Token.String) return 'string';
+  return isNumberToken(token) ? 'number' : token === Token.Null ? 'null' : 'boolean';
 }

@@ -2,14 +2,7 @@
 // header, tape, strings, and a copy of the source. native/arena.h is its twin.
 import type { Status } from '../native/protocol.js';
 import type { ReadSettings } from '../options/read.js';
-import {
-  allocateIndexes,
-  allocateMemory,
-  MAX_BYTES,
-  NO_BYTES,
-  PADDING,
-  viewOf,
-} from '../text/buffers.js';
+import { allocateIndexes, allocateMemory, MAX_BYTES, NO_BYTES, PADDING } from '../text/buffers.js';
 import { Layout, stringBytesFor, wordsFor, type Tape } from './tape.js';
 
 const enum Header {
@@ -24,6 +17,16 @@ const enum Header {
   Length,
   Structurals,
   Consumed,
+  LineBreaks,
+}
+
+/** How a text is split into a batch of documents. native/framing.h has the same numbers. */
+export const enum Framing {
+  None,
+  Lines,
+  Concatenated,
+  /** Items of an array, from the first on. */
+  Items,
 }
 
 const enum Flag {
@@ -62,33 +65,36 @@ export function arenaSize({ tape, strings, source }: Regions): number {
 }
 
 export class Arena implements Tape {
+  /** Rounded up to whole words, as the addon sees them. */
+  readonly regions: Regions;
   readonly memory: ArrayBuffer;
   readonly halves: Uint32Array;
   readonly strings: Uint8Array;
-  #stringView: DataView | undefined;
+  readonly stringView: DataView;
   #source: Buffer | undefined;
   #spans: Uint32Array | undefined;
 
-  constructor(readonly regions: Regions) {
-    const tapeWords = wholeWords(regions.tape);
-    this.memory = allocateMemory(arenaSize(regions));
-    this.halves = new Uint32Array(this.memory, 0, Layout.Header + tapeWords * 2);
-    const stringBytes = Math.min(regions.strings, MAX_BYTES);
-    this.strings = new Uint8Array(this.memory, HEADER_BYTES + tapeWords * 8, stringBytes);
-    this.halves[Header.TapeWords] = tapeWords;
-    this.halves[Header.StringWords] = wholeWords(regions.strings);
-    this.halves[Header.SourceWords] = wholeWords(regions.source);
-  }
-
-  get stringView(): DataView {
-    return (this.#stringView ??= viewOf(this.strings));
+  constructor(wanted: Regions) {
+    const [tape, strings, source] = [wanted.tape, wanted.strings, wanted.source].map(wholeWords);
+    this.regions = { tape: tape * 8, strings: strings * 8, source: source * 8 };
+    this.memory = allocateMemory(arenaSize(wanted));
+    this.halves = new Uint32Array(this.memory, 0, Layout.Header + tape * 2);
+    this.strings = new Uint8Array(
+      this.memory,
+      HEADER_BYTES + tape * 8,
+      Math.min(strings * 8, MAX_BYTES),
+    );
+    this.stringView = new DataView(this.memory, this.strings.byteOffset, this.strings.length);
+    this.halves[Header.TapeWords] = tape;
+    this.halves[Header.StringWords] = strings;
+    this.halves[Header.SourceWords] = source;
   }
 
   /** The room for a copy of the source, less its padding. */
   get source(): Buffer {
     const { source } = this.regions;
     if (source === 0) return NO_BYTES;
-    const start = this.memory.byteLength - wholeWords(source) * 8;
+    const start = this.memory.byteLength - source;
     return (this.#source ??= Buffer.from(
       this.memory,
       start,
@@ -108,11 +114,28 @@ export class Arena implements Tape {
   prepare(settings: ReadSettings, kernel: number, inPlace: boolean): void {
     const { halves } = this;
     halves[Header.Kernel] = kernel;
+    halves[Header.Framing] = Framing.None;
     halves[Header.MaxDepth] = settings.maxDepth;
     halves[Header.Flags] =
       (inPlace ? Flag.InPlace : 0) |
       (settings.duplicateKeys === 'error' ? Flag.FindRepeatedKeys : 0) |
       (settings.protoKeys === 'keep' ? 0 : Flag.FindForbiddenKeys);
+  }
+
+  /** Makes the next parse a batch: its root is an array of documents of up to `maxDepth`. */
+  prepareBatch(framing: Framing, maxDepth: number): void {
+    this.halves[Header.Framing] = framing;
+    this.halves[Header.MaxDepth] = maxDepth + 1;
+  }
+
+  /** How many bytes the whole documents of the last batch took. */
+  get consumed(): number {
+    return this.halves[Header.Consumed];
+  }
+
+  /** How many lines ended in them, for `Framing.Lines`. */
+  get lineBreaks(): number {
+    return this.halves[Header.LineBreaks];
   }
 
   /** How the last parse ended. */

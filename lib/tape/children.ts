@@ -1,9 +1,10 @@
 // Finds a container's children: by a walk where that is short, else through a table made on demand.
 import { allocateIndexes } from '../text/buffers.js';
-import { encodeText } from '../text/utf8.js';
+import { keyFor, type Key } from './keys.js';
 import {
   countAt,
   endOf,
+  findLastKey,
   Layout,
   skip,
   stringEquals,
@@ -27,8 +28,6 @@ const MOST_TABLES = 2 ** 22;
 
 /** Unknown to whoever writes the input, who so cannot choose keys that collide. */
 const SEED = (Math.random() * 2 ** 32) | 0;
-
-const keyRoom = Buffer.alloc(256);
 
 /** What the functions here need of a document. */
 export interface Indexed {
@@ -76,16 +75,16 @@ export class ChildTables {
     return remember(this.#positions, container, table);
   }
 
-  findMember(object: number, key: Uint8Array, length: number): number {
+  findMember(object: number, key: Key): number {
     let table = this.#keys.get(object) ?? 0;
     if (typeof table === 'number') {
       if (table < SCANS_BEFORE_TABLE) {
         remember(this.#keys, object, table + 1);
-        return scanForMember(this.tape, object, key, length);
+        return scanForMember(this.tape, object, key);
       }
       this.#keys.set(object, (table = this.#hashKeys(object)));
     }
-    const found = table[this.#slot(table, key, 0, length)];
+    const found = table[this.#slot(table, key.bytes, 0, key.bytes.length)];
     return found === 0 ? NOT_FOUND : found + 1;
   }
 
@@ -111,36 +110,22 @@ export class ChildTables {
   }
 }
 
-function scanForMember(tape: Tape, object: number, key: Uint8Array, length: number): number {
-  let found = NOT_FOUND;
-  for (let i = object + 1, end = endOf(tape, object); i < end; i = skip(tape, i + 1)) {
-    if (stringEquals(tape, i, key, 0, length)) found = i + 1;
-  }
-  return found;
+function scanForMember(tape: Tape, object: number, key: Key): number {
+  const last = findLastKey(tape, object, key);
+  return last === 0 ? NOT_FOUND : last + 1;
 }
 
-/** Like `findMember`, for a key that is UTF-8 already. */
-export function findEncodedMember(
-  document: Indexed,
-  object: number,
-  key: Uint8Array,
-  length: number,
-): number {
-  return countAt(document.tape, object) <= SMALL_OBJECT
-    ? scanForMember(document.tape, object, key, length)
-    : document.tables.findMember(object, key, length);
+/** Like `findMember`, for a key that is encoded already. */
+export function findEncodedMember(document: Indexed, object: number, key: Key): number {
+  const { tape } = document;
+  return countAt(tape, object) <= SMALL_OBJECT
+    ? scanForMember(tape, object, key)
+    : document.tables.findMember(object, key);
 }
 
 /** The tape index of the value of the last member with this key, or `NOT_FOUND`. */
 export function findMember(document: Indexed, object: number, key: string): number {
-  const { length } = key;
-  if (length <= keyRoom.length) {
-    let all = 0;
-    for (let i = 0; i < length; i++) all |= keyRoom[i] = key.charCodeAt(i);
-    if (all < 0x80) return findEncodedMember(document, object, keyRoom, length);
-  }
-  const bytes = encodeText(key, keyRoom);
-  return findEncodedMember(document, object, bytes, bytes.length);
+  return findEncodedMember(document, object, keyFor(key));
 }
 
 /** The true number of a container's children. */

@@ -64,6 +64,12 @@ export class Memory {
     this.capacity = this.#reserved = capacity;
   }
 
+  /** An arena that no other reader uses, as work on another thread needs. */
+  ownArena(): Arena {
+    if (this.arena === EMPTY_ARENA) this.arena = new Arena(EMPTY_ARENA.regions);
+    return this.arena;
+  }
+
   release(): void {
     this.arena = EMPTY_ARENA;
     this.capacity = this.#reserved = this.#smallInARow = 0;

@@ -3,6 +3,7 @@
 import type { JsonType } from '../../types/values.js';
 import { PADDING } from '../text/buffers.js';
 import { decodeText } from '../text/utf8.js';
+import type { Key } from './keys.js';
 
 export const enum Tag {
   Root = 0x72,
@@ -146,11 +147,7 @@ export function stringStart(tape: Tape, index: number): number {
 }
 
 export function stringLength(tape: Tape, index: number): number {
-  const { strings } = tape;
-  const at = low(tape, index);
-  return (
-    (strings[at] | (strings[at + 1] << 8) | (strings[at + 2] << 16) | (strings[at + 3] << 24)) >>> 0
-  );
+  return tape.stringView.getUint32(low(tape, index), true);
 }
 
 export function stringAt(tape: Tape, index: number): string {
@@ -168,11 +165,35 @@ export function stringEquals(
 ): boolean {
   const { strings } = tape;
   const at = low(tape, index);
-  // One byte of the length settles most comparisons.
-  if (strings[at] !== (length & 0xff) || stringLength(tape, index) !== length) return false;
+  if (stringLength(tape, index) !== length) return false;
   for (let i = 0; i < length; i++) {
     if (strings[at + Layout.LengthBytes + i] !== bytes[start + i]) return false;
   }
+  return true;
+}
+
+/** The index of an object's last key that is `key`, or 0. The loop is written out: it is the hottest in JS. */
+export function findLastKey(tape: Tape, object: number, key: Key): number {
+  const { halves, stringView } = tape;
+  const { bytes, head, mask } = key;
+  const { length } = bytes;
+  let found = 0;
+  for (let i = object + 1, end = endOf(tape, object); i < end;) {
+    const at = halves[i * 2 + Layout.Header];
+    if (
+      stringView.getUint32(at, true) === length &&
+      (stringView.getInt32(at + Layout.LengthBytes, true) & mask) === head &&
+      endsAs(tape.strings, at + Layout.LengthBytes, bytes)
+    ) {
+      found = i;
+    }
+    i = halves[i * 2 + Layout.Header + 3] >>> 24 === Tag.String ? i + 2 : skip(tape, i + 1);
+  }
+  return found;
+}
+
+function endsAs(strings: Uint8Array, start: number, key: Uint8Array): boolean {
+  for (let i = key.length - 1; i >= 4; i--) if (strings[start + i] !== key[i]) return false;
   return true;
 }
 

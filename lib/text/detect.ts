@@ -34,6 +34,11 @@ function byZeros(bytes: Uint8Array): string {
   return b === 0 && pairs(a, d) ? 'utf-16le' : 'utf-8';
 }
 
+/** Whether more bytes could change what `detectEncoding` finds. */
+export function mayBeUndecided(bytes: Uint8Array): boolean {
+  return bytes.length < 4 && !isPlainUtf8(bytes);
+}
+
 /** A mark decides first, then the encoding that the caller named, then the zero bytes. */
 export function detectEncoding(bytes: Uint8Array, named: string | undefined): Detected {
   for (const [name, ...mark] of MARKS) {

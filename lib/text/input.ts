@@ -23,7 +23,7 @@ export interface TextSettings {
   readonly encoding: string | undefined;
 }
 
-const BYTE_ORDER_MARK = 0xfeff;
+export const BYTE_ORDER_MARK = 0xfeff;
 
 /** Whether the value is an `Input`, also one from another realm. */
 export function isInput(value: unknown): value is Input {
@@ -59,13 +59,13 @@ export function failureAt(
   return file === undefined ? failure : { ...failure, file };
 }
 
-export function tooLarge(maxCapacity: number, start: Origin): Failure {
+export function tooLarge(maxCapacity: number, start: Origin, hint = ''): Failure {
   const remedy =
     maxCapacity < MAX_BYTES
       ? 'Raise maxCapacity to read it.'
       : 'Read it in parts, with streamArray or streamMany.';
   const cause = `A document larger than maxCapacity (${grouped(maxCapacity)} bytes) begins`;
-  return failureAt('CAPACITY', cause, start, remedy);
+  return failureAt('CAPACITY', cause, start, remedy + hint);
 }
 
 /** Throws if `strict` forbids what was detected. */

@@ -24,10 +24,16 @@ export class Origin {
     /** False for line-delimited input, where only LF ends a line. */
     readonly crBreaks = true,
     readonly offset = 0,
-    readonly line = 1,
+    private readonly ownLine = 1,
     readonly column = 1,
     private readonly afterCr = false,
+    /** Counts the lines before a part of a file, which is slow and seldom needed. */
+    private readonly linesBefore: (() => number) | undefined = undefined,
   ) {}
+
+  get line(): number {
+    return this.ownLine + (this.linesBefore?.() ?? 0);
+  }
 
   /** The origin of what follows `bytes[start..end)`, which begins at this origin. */
   advance(bytes: Uint8Array, start: number, end: number): Origin {
@@ -39,15 +45,35 @@ export class Origin {
       this.file,
       this.crBreaks,
       this.offset + this.encoding.width(extent, bytes, start, end),
-      this.line + breaks - (this.afterCr && bytes[start] === 0x0a ? 1 : 0),
+      this.ownLine + breaks - (this.afterCr && bytes[start] === 0x0a ? 1 : 0),
       (breaks > 0 ? 1 : this.column) + extent[Extent.LastLineUnits],
       this.crBreaks && bytes[end - 1] === 0x0d,
+      this.linesBefore,
     );
   }
 
   /** The origin of a text in `encoding`, behind a byte-order mark that is `width` long. */
   behindMark(encoding: Encoding, width: number): Origin {
-    return new Origin(encoding, this.file, this.crBreaks, this.offset + width, this.line);
+    return this.atLineStart(encoding, width, 0);
+  }
+
+  /** Like `advance`, over whole lines of UTF-8 that have been counted already. */
+  behindLines(length: number, lines: number): Origin {
+    return this.atLineStart(this.encoding, length, lines);
+  }
+
+  private atLineStart(encoding: Encoding, width: number, lines: number): Origin {
+    const { file, crBreaks, offset, ownLine, linesBefore } = this;
+    return new Origin(
+      encoding,
+      file,
+      crBreaks,
+      offset + width,
+      ownLine + lines,
+      1,
+      false,
+      linesBefore,
+    );
   }
 
   location(): Location {

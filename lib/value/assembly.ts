@@ -41,20 +41,22 @@ export class Assembly {
   constructor(
     private readonly document: Document,
     index: number,
+    end: number,
     private readonly numbers: NumberMode,
   ) {
     const { tape } = document;
-    this.#open = [{ kind: Kind.Array, target: this.#root, index, end: skip(tape, index) }];
+    this.#open = [{ kind: Kind.Array, target: this.#root, index, end }];
     this.#watch = new HeapWatch(document);
     const wordsPerByte = tapeLength(tape) / document.length;
     this.#runWords = Math.max(3, Math.min(Run.Words, Math.ceil(RUN_BYTES * wordsPerByte)));
   }
 
-  get result(): unknown {
-    return this.#root[0];
+  /** The values that stand side by side from `index` up to `end`. */
+  get values(): unknown[] {
+    return this.#root;
   }
 
-  /** Builds at most one run. True once the result is there. */
+  /** Builds at most one run. True once all the values are there. */
   advance(): boolean {
     const open = this.#open[this.#open.length - 1];
     if (open.index < open.end) {
@@ -102,8 +104,11 @@ export class Assembly {
     this.#watch.expect(from, open.index);
     const runner = threadRunner();
     if (runner.load(document, from, open.index, numbersInProgram(this.numbers))) {
-      for (let i = 0; i < count; i++)
-        add(open, keyed ? (runner.next() as string) : '', runner.next());
+      const items = open.target as unknown[];
+      for (let i = 0; i < count; i++) {
+        if (keyed) add(open, runner.next() as string, runner.next());
+        else items.push(runner.next());
+      }
       return runner.finish();
     }
     const folder = plainFolder(document, this.numbers);

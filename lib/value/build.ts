@@ -1,5 +1,6 @@
 // Chooses the way in which a value is built.
 import type { Result } from '../../types/failure.js';
+import type { NumberMode } from '../../types/options.js';
 import type { Builder } from '../../types/values.js';
 import type { Document } from '../document/document.js';
 import { copySubtree } from '../document/owned.js';
@@ -26,9 +27,9 @@ export function* buildInSlices(
 ): Generator<void, unknown> {
   const { numbers, reviver } = settings;
   if (!hasCallbacks(settings) && !document.hasKeysToRemove) {
-    const assembly = new Assembly(document, index, numbers);
+    const assembly = new Assembly(document, index, skip(document.tape, index), numbers);
     while (!assembly.advance()) yield;
-    return assembly.result;
+    return assembly.values[0];
   }
   const plain = plainFolder(document, numbers);
   if (!reviver) return yield* inSlices(new Fold(document, index, plain));
@@ -63,6 +64,18 @@ export function buildValue(document: Document, index: number, settings: ValueSet
     const { done, value } = slices.next();
     if (done) return value;
   }
+}
+
+/** Builds the values that stand side by side in `[from, to)`, with no callback and no key removed. */
+export function buildRun(
+  document: Document,
+  from: number,
+  to: number,
+  numbers: NumberMode,
+): unknown[] {
+  const assembly = new Assembly(document, from, to, numbers);
+  while (!assembly.advance());
+  return assembly.values;
 }
 
 /** Builds a value from a borrowed document. Callbacks work on a copy, as they may end the loan. */

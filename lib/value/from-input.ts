@@ -4,7 +4,8 @@ import type { Document } from '../document/document.js';
 import { readOwned } from '../document/owned.js';
 import { transientReader } from '../document/transient.js';
 import { hasCallbacks, type ParseSettings } from '../options/value.js';
-import { isReady } from '../text/input.js';
+import { copyBytes } from '../text/buffers.js';
+import { isReady, unshared } from '../text/input.js';
 import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { buildValue } from './build.js';
 import { handOver } from './hand-over.js';
@@ -19,6 +20,8 @@ export class Refusal {
 
 /** A text of up to this length has no more tape words than one program takes. */
 const ONE_RUN = Run.Words - 2;
+
+const LARGE = 1 << 24;
 
 /** The value, with one native call. `undefined` if the input needs more than that. */
 function inOneCall(bytes: Uint8Array, settings: ParseSettings): unknown {
@@ -58,5 +61,12 @@ export function valueOfInput(
     value = inOneCall(input, settings);
   if (value !== undefined) return value;
   const reader = transientReader(settings, input.length);
-  return build(reader.document, reader.read(input, false, start), settings);
+  if (typeof input === 'string' || input.length < LARGE || !isReady(input, settings)) {
+    return build(reader.document, reader.read(input, false, start), settings);
+  }
+  // simdjson needs a padded copy, but after that the input itself serves, and the copy can go.
+  const bytes = unshared(input);
+  const failure = reader.read(copyBytes(bytes), true, start);
+  reader.document.external &&= bytes;
+  return build(reader.document, failure, settings);
 }

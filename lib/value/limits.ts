@@ -19,6 +19,9 @@ const HEAP_PER_WORD = 32;
 /** The heap is looked at whenever about so many more bytes are due. */
 const BETWEEN_LOOKS = 1 << 22;
 
+/** So little is never worth a look. */
+const UNWATCHED = 1 << 26;
+
 function countNames(document: Document, object: number): number {
   const { tape } = document;
   let names = 0;
@@ -41,7 +44,7 @@ export class HeapWatch {
 
   constructor(private readonly document: Document) {
     const most = document.length * MOST_HEAP_PER_BYTE;
-    this.#needed = most > BETWEEN_LOOKS * 4 && !heapHasRoom(most);
+    this.#needed = most > UNWATCHED && !heapHasRoom(most);
   }
 
   /** Called before the entries in `[from, to)` are built. */

@@ -14,6 +14,7 @@ struct Export {
 constexpr Export kExports[] = {
     {"parse", js::parse},
     {"preferHugePages", js::preferHugePages},
+    {"parseInBackground", js::parseInBackground},
     {"spans", js::spans},
     {"program", js::program},
     {"parseToProgram", js::parseToProgram},

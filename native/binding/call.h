@@ -95,6 +95,14 @@ class Call {
     return arena;
   }
 
+  // The arena in argument i, for a parse of argument `input`.
+  Arena arenaFor(size_t input, size_t i) {
+    const Arena found = arena(i);
+    if (valid_ && (found.header->flags & kInPlace) && !isPadded(input))
+      found.header->flags &= ~uint32_t{kInPlace};
+    return found;
+  }
+
   void check(napi_status status) {
     if (status != napi_ok) valid_ = false;
   }

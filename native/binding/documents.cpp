@@ -7,11 +7,8 @@ namespace tapejson::js {
 napi_value parse(napi_env env, napi_callback_info info) {
   Call<2> call(env, info);
   const Text text = call.text(0);
-  const Arena arena = call.arena(1);
-  if (call.refused()) return nullptr;
-  uint32_t& flags = arena.header->flags;
-  if ((flags & kInPlace) && !call.isPadded(0)) flags &= ~uint32_t{kInPlace};
-  arena.header->status = tapejson::parse(call.state().parsing, text, flags & kInPlace, arena);
+  const Arena arena = call.arenaFor(0, 1);
+  if (!call.refused()) tapejson::parse(call.state().parsing, text, arena);
   return nullptr;
 }
 

@@ -10,6 +10,9 @@ napi_value parse(napi_env env, napi_callback_info info);
 napi_value preferHugePages(napi_env env, napi_callback_info info);
 napi_value spans(napi_env env, napi_callback_info info);
 
+// background.cpp
+napi_value parseInBackground(napi_env env, napi_callback_info info);
+
 // values.cpp
 napi_value program(napi_env env, napi_callback_info info);
 napi_value parseToProgram(napi_env env, napi_callback_info info);

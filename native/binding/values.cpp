@@ -71,10 +71,10 @@ napi_value program(napi_env env, napi_callback_info info) {
 napi_value parseToProgram(napi_env env, napi_callback_info info) {
   Call<4> call(env, info);
   const Text text = call.text(0);
-  const Arena arena = call.arena(1);
+  const Arena arena = call.arenaFor(0, 1);
   Program* const program = programArgument(call, 2);
   if (call.refused()) return nullptr;
-  arena.header->status = tapejson::parse(call.state().parsing, text, false, arena);
+  tapejson::parse(call.state().parsing, text, arena);
   if (arena.header->status != Status::kOk) return nullptr;
   const Tape tape = arena.tape();
   program->from = Tape::kFirstValue;

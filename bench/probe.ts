@@ -1,0 +1,50 @@
+// Does one job once, in a fresh process, and prints one figure: peak memory, or the longest stall.
+import { readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { parse, parseAsync, parseDocumentAsync, Parser, streamArray, streamMany } from 'tapejson';
+import { plainParse } from './contender.js';
+
+const [figure, job, file, size] = process.argv.slice(2);
+const input = readFileSync(file);
+
+/** The input again and again, up to `size` bytes. */
+// eslint-disable-next-line @typescript-eslint/require-await
+async function* repeat(first: string, last: string): AsyncGenerator<Buffer> {
+  yield Buffer.from(first);
+  for (let sent = 0; sent < Number(size); sent += input.length) yield input;
+  yield Buffer.from(last);
+}
+
+const JOBS: Record<string, () => unknown> = {
+  nothing: () => input,
+  'JSON.parse': () => plainParse(input),
+  parse: () => parse(input),
+  'parser.parse': () => new Parser().parse(input).orThrow(),
+  parseAsync: () => parseAsync(input),
+  parseDocumentAsync: async () => (await parseDocumentAsync(input)).orThrow(),
+  lines: () => streamMany(repeat('', '')).forEach((row) => row.size),
+  array: () => streamArray(repeat('[', '{}]')).forEach((row) => row.size),
+};
+
+async function longestStall(work: () => unknown): Promise<number> {
+  let longest = 0;
+  let last = performance.now();
+  const timer = setInterval(() => {
+    longest = Math.max(longest, performance.now() - last);
+    last = performance.now();
+  }, 1);
+  await setTimeout(20);
+  await work();
+  await setTimeout(5);
+  clearInterval(timer);
+  return longest;
+}
+
+async function peakMemory(work: () => unknown): Promise<number> {
+  await work();
+  // The system's own high-water mark would include the parent's, from before the fork.
+  const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
+  return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) * 1024;
+}
+
+void (figure === 'stall' ? longestStall : peakMemory)(JOBS[job]).then(console.log);

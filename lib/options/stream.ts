@@ -1,0 +1,42 @@
+import type { OnErrorOptions } from '../../types/options.js';
+import { badArgument, checkChoice } from '../failure/arguments.js';
+import type { Rules } from './resolve.js';
+
+export type OnError = NonNullable<OnErrorOptions['onError']>;
+
+export interface ManySettings {
+  readonly format: 'lines' | 'concatenated';
+  readonly onError: OnError;
+}
+
+export interface AbortSettings {
+  readonly signal: AbortSignal | undefined;
+}
+
+/** The default `maxCapacity` of each document among many. */
+export const CAPACITY_OF_EACH = 256 * 2 ** 20;
+
+export const MANY_DEFAULTS: ManySettings = { format: 'lines', onError: 'yield' };
+
+export const ON_ERROR_RULES: Rules<Pick<ManySettings, 'onError'>> = {
+  onError: (value, name) =>
+    typeof value === 'function'
+      ? (value as OnError)
+      : checkChoice(value, name, ['yield', 'throw'] as const),
+};
+
+export const MANY_RULES: Rules<ManySettings> = {
+  format: (value, name) => checkChoice(value, name, ['lines', 'concatenated']),
+  ...ON_ERROR_RULES,
+};
+
+export const ABORT_DEFAULTS: AbortSettings = { signal: undefined };
+
+export const ABORT_RULES: Rules<AbortSettings> = {
+  signal(value, name) {
+    const signal = value as Partial<AbortSignal> | null;
+    if (typeof signal?.throwIfAborted !== 'function')
+      throw badArgument(name, 'an AbortSignal', value);
+    return value as AbortSignal;
+  },
+};

@@ -1,0 +1,116 @@
+// One way to pull chunks from every kind of source, and to close it.
+import { types } from 'node:util';
+import { badArgument } from '../failure/arguments.js';
+import { copyBytes } from '../text/buffers.js';
+import { ChunkDecoder } from '../text/chunk-decoder.js';
+import { checkInput, isInput, type TextSettings } from '../text/input.js';
+import { Origin, UTF8 } from '../text/origin.js';
+
+export type Chunk = Uint8Array | string;
+
+/** No chunk is longer, so that no step of the work on one takes long. */
+export const LONGEST_CHUNK = 1 << 20;
+
+export interface Chunks {
+  /** Whether `read` never waits for anyone else, so that reading ahead holds nothing back. */
+  readonly isAtHand: boolean;
+  /** The next chunk, which lasts until the next call; `undefined` at the end. */
+  read(): Promise<Chunk | undefined>;
+  /** Stops the source, even while a `read` is waiting. It does not reject. */
+  close(): Promise<void>;
+  /** The decoder for the chunks. It is asked for after the first `read`. */
+  decoder(settings: TextSettings, crBreaks: boolean): ChunkDecoder;
+}
+
+interface Pull {
+  next(): Promise<{ done?: boolean; value?: unknown }>;
+  stop(isWaiting: boolean): unknown;
+}
+
+function pullFrom(source: AsyncIterable<unknown>): Pull {
+  const { getReader, destroy } = source as { getReader?: unknown; destroy?: unknown };
+  if (typeof getReader === 'function') {
+    const reader = (source as ReadableStream<unknown>).getReader();
+    return { next: () => reader.read(), stop: () => reader.cancel() };
+  }
+  const iterator = source[Symbol.asyncIterator]();
+  return {
+    next: async () => iterator.next(),
+    stop(isWaiting) {
+      // A generator's `return` waits in line behind its `next`, which may never settle.
+      const returned = Promise.resolve(iterator.return?.()).catch(() => {});
+      if (typeof destroy === 'function') destroy.call(source);
+      return isWaiting ? undefined : returned;
+    },
+  };
+}
+
+class SourceChunks implements Chunks {
+  readonly isAtHand: boolean;
+  #pull: Pull | undefined;
+  #rest: Chunk;
+  #isWaiting = false;
+  #ended: boolean;
+
+  constructor(
+    first: Chunk,
+    private readonly source?: AsyncIterable<unknown>,
+  ) {
+    this.#rest = first;
+    this.#ended = this.isAtHand = source === undefined;
+  }
+
+  async read(): Promise<Chunk | undefined> {
+    if (this.#rest.length === 0) {
+      if (this.#ended) return undefined;
+      this.#isWaiting = true;
+      const { done, value } = await (this.#pull ??= pullFrom(this.source!)).next();
+      this.#isWaiting = false;
+      if (done) this.#ended = true;
+      if (this.#ended) return undefined;
+      if (!isInput(value))
+        throw badArgument('each chunk of the source', 'a Uint8Array or a string', value);
+      this.#rest = checkInput(value);
+    }
+    const rest = this.#rest;
+    const cut = (start: number, end?: number): Chunk =>
+      typeof rest === 'string' ? rest.slice(start, end) : rest.subarray(start, end);
+    this.#rest = rest.length > LONGEST_CHUNK ? cut(LONGEST_CHUNK) : '';
+    return rest.length > LONGEST_CHUNK ? cut(0, LONGEST_CHUNK) : rest;
+  }
+
+  async close(): Promise<void> {
+    this.#rest = '';
+    if (this.#ended) return;
+    this.#ended = true;
+    try {
+      await (this.#pull ??= pullFrom(this.source!)).stop(this.#isWaiting);
+    } catch {
+      // The caller has another reason for stopping, and that is what they should see.
+    }
+  }
+
+  decoder(settings: TextSettings, crBreaks: boolean): ChunkDecoder {
+    return new ChunkDecoder(settings, new Origin(UTF8, undefined, crBreaks));
+  }
+}
+
+/** Chunks of an input that nobody else can change. */
+export function chunksOfOwn(input: Chunk): Chunks {
+  return new SourceChunks(input);
+}
+
+/** Checks a source. Bytes are copied now, since the caller may reuse them. */
+export function chunksOf(source: unknown): Chunks {
+  if (isInput(source)) {
+    const input = checkInput(source);
+    return chunksOfOwn(types.isUint8Array(input) ? copyBytes(input) : input);
+  }
+  if (
+    typeof (source as Partial<AsyncIterable<unknown>> | undefined)?.[Symbol.asyncIterator] !==
+    'function'
+  ) {
+    throw badArgument('source', 'a string, bytes, a stream or an async iterable', source);
+  }
+  return new SourceChunks('', source as AsyncIterable<unknown>);
+}

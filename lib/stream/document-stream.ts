@@ -1,0 +1,104 @@
+import type { Built, NumberMode, Reviver, ValueOptions } from '../../types/options.js';
+import type { JsonElement } from '../element/element.js';
+import { checkFunction } from '../failure/arguments.js';
+import { resolveOptions } from '../options/resolve.js';
+import type { OnError } from '../options/stream.js';
+import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
+import type { Chunks } from '../source/chunks.js';
+import { Next } from './framer.js';
+import { PullIterator } from './pull-iterator.js';
+import { Pump, type Plan } from './pump.js';
+import { Elements, ValueBatches, Values } from './supplies.js';
+
+/**
+ * Documents as they arrive. It can be read once, in one of four ways. Each element is borrowed
+ * until the next; `keep()` makes an owned one. Stopping early closes the source.
+ */
+export interface DocumentStream extends AsyncIterable<JsonElement> {
+  /** Visits each element, with no promise for each. If `visit` returns one, it is awaited. */
+  forEach(visit: (element: JsonElement) => unknown): Promise<void>;
+  /** Each document as plain JS. A failure is thrown after the good values before it. */
+  values<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): AsyncIterableIterator<Built<N, R>>;
+  /** Like `values`, in arrays that are never empty, with no promise for each document. */
+  batches<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): AsyncIterableIterator<Built<N, R>[]>;
+}
+
+/** @internal */
+export class PumpedStream implements DocumentStream {
+  readonly #chunks: Chunks;
+  readonly #plan: Plan;
+  readonly #onError: OnError;
+  #used = false;
+
+  constructor(chunks: Chunks, plan: Plan, onError: OnError) {
+    this.#chunks = chunks;
+    this.#plan = plan;
+    this.#onError = onError;
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<JsonElement> {
+    const pump = this.#start();
+    return new PullIterator(pump, new Elements(pump, this.#onError));
+  }
+
+  async forEach(visit: (element: JsonElement) => unknown): Promise<void> {
+    checkFunction(visit, 'visit');
+    const pump = this.#start();
+    const elements = new Elements(pump, this.#onError);
+    try {
+      for (
+        let waiting = visitAll(pump, elements, visit);
+        waiting;
+        waiting = visitAll(pump, elements, visit)
+      )
+        await waiting;
+    } finally {
+      await pump.close();
+    }
+  }
+
+  values<N extends NumberMode, R extends Reviver | undefined>(
+    options?: ValueOptions<N, R>,
+  ): AsyncIterableIterator<Built<N, R>> {
+    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+    const pump = this.#start();
+    const values = new Values(pump, new ValueBatches(pump, this.#onError, settings));
+    return new PullIterator(pump, values) as AsyncIterableIterator<Built<N, R>>;
+  }
+
+  batches<N extends NumberMode, R extends Reviver | undefined>(
+    options?: ValueOptions<N, R>,
+  ): AsyncIterableIterator<Built<N, R>[]> {
+    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+    const pump = this.#start();
+    return new PullIterator(
+      pump,
+      new ValueBatches(pump, this.#onError, settings),
+    ) as AsyncIterableIterator<Built<N, R>[]>;
+  }
+
+  #start(): Pump {
+    if (this.#used)
+      throw new TypeError('This DocumentStream has been read already. Make a new one.');
+    this.#used = true;
+    return new Pump(this.#chunks, this.#plan);
+  }
+}
+
+/** Visits elements until there is something to wait for. `undefined` at the end. */
+function visitAll(
+  pump: Pump,
+  elements: Elements,
+  visit: (element: JsonElement) => unknown,
+): Promise<unknown> | undefined {
+  for (;;) {
+    const next = elements.poll();
+    if (next !== Next.Documents) return next === Next.More ? pump.wait() : undefined;
+    const result = visit(elements.item);
+    if (result instanceof Promise) return result as Promise<unknown>;
+  }
+}

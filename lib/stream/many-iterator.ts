@@ -1,0 +1,92 @@
+import type { Failure } from '../../types/failure.js';
+import type { DocumentReader } from '../document/read.js';
+import type { JsonElement } from '../element/element.js';
+import { inheritIteratorHelpers } from '../element/iterator.js';
+import { staleElement } from '../element/loan.js';
+import { toFailure } from '../failure/errors.js';
+import type { ManySettings, OnError } from '../options/stream.js';
+import { Window } from '../source/window.js';
+import { ChunkDecoder } from '../text/chunk-decoder.js';
+import { Origin, UTF8 } from '../text/origin.js';
+import { Batches } from './batches.js';
+import { Next, type Framer } from './framer.js';
+import { LineFramer } from './line-framer.js';
+import { ValueFramer } from './value-framer.js';
+
+/** A batch and its tape fit in a core's own cache. */
+const BATCH = 1 << 16;
+
+/** The documents of one input, each lent out from a parser's memory until the next step. */
+export class ManyIterator implements IterableIterator<JsonElement> {
+  private readonly batches = new Batches();
+  private readonly onError: OnError;
+  private readonly batchSize: number;
+  private framer: Framer | undefined;
+  private refusal: Failure | undefined;
+  /** The generation that the last step left, if there was one. */
+  private generation = -1;
+
+  constructor(
+    private readonly reader: DocumentReader,
+    input: string | Uint8Array,
+    many: ManySettings & { maxCapacity: number },
+  ) {
+    this.onError = many.onError;
+    this.batchSize = Math.min(BATCH, many.maxCapacity);
+    this.batches.document = reader.document;
+    const settings = { ...reader.settings, maxCapacity: many.maxCapacity };
+    const isLines = many.format === 'lines';
+    const decoder = new ChunkDecoder(settings, new Origin(UTF8, undefined, !isLines));
+    const window = new Window();
+    try {
+      window.add(decoder, input, true);
+      this.framer = isLines ? new LineFramer(window, settings) : new ValueFramer(window, settings);
+    } catch (error) {
+      this.refusal = toFailure(error);
+    }
+  }
+
+  next(): IteratorResult<JsonElement, undefined> {
+    const { batches } = this;
+    const { document } = batches;
+    if (this.generation !== document.generation && this.generation >= 0) throw staleElement();
+    const element = batches.index < batches.end ? batches.lend() : this.refill();
+    if (element === undefined) return this.return();
+    this.generation = document.generation;
+    return { value: element, done: false };
+  }
+
+  return(): IteratorResult<JsonElement, undefined> {
+    this.framer = this.refusal = undefined;
+    this.batches.end = 0;
+    this.generation = -1;
+    return { value: undefined, done: true };
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  private refill(): JsonElement | undefined {
+    const { batches, reader } = this;
+    while (this.framer || this.refusal) {
+      reader.document.endLoan();
+      const next =
+        this.refusal ?? batches.next(this.framer!, reader, this.framer!.offer(this.batchSize));
+      this.refusal = undefined;
+      if (typeof next === 'object') {
+        if (this.onError === 'throw') this.return();
+        this.generation = reader.document.generation;
+        const element = batches.fail(next, this.onError);
+        if (element) return element;
+      } else if (next !== Next.Documents) {
+        break;
+      } else if (batches.index < batches.end) {
+        return batches.lend();
+      }
+    }
+    return undefined;
+  }
+}
+
+inheritIteratorHelpers(ManyIterator);

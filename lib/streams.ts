@@ -1,0 +1,103 @@
+import type { PathLike } from 'node:fs';
+import type {
+  AbortOptions,
+  ManyOptions,
+  OnErrorOptions,
+  RangeOptions,
+  ReadOptions,
+} from '../types/options.js';
+import type { Source } from '../types/values.js';
+import { splitPointer } from './document/pointer.js';
+import { checkInteger, checkString } from './failure/arguments.js';
+import { toError } from './failure/errors.js';
+import { READ_DEFAULTS, READ_RULES } from './options/read.js';
+import { resolveOptions } from './options/resolve.js';
+import {
+  ABORT_DEFAULTS,
+  ABORT_RULES,
+  CAPACITY_OF_EACH,
+  MANY_DEFAULTS,
+  MANY_RULES,
+  ON_ERROR_RULES,
+} from './options/stream.js';
+import { chunksOf, type Chunks } from './source/chunks.js';
+import { FileChunks } from './source/file-chunks.js';
+import type { Window } from './source/window.js';
+import { PumpedStream, type DocumentStream } from './stream/document-stream.js';
+import type { Framer } from './stream/framer.js';
+import { LineFramer } from './stream/line-framer.js';
+import { ValueFramer } from './stream/value-framer.js';
+
+const STREAM_DEFAULTS = {
+  ...READ_DEFAULTS,
+  ...ABORT_DEFAULTS,
+  ...MANY_DEFAULTS,
+  maxCapacity: CAPACITY_OF_EACH,
+};
+const STREAM_RULES = { ...READ_RULES, ...ABORT_RULES, ...MANY_RULES };
+
+const checkOffset = (value: unknown, name: string): number =>
+  value === Infinity ? value : checkInteger(value, name, 0, Number.MAX_SAFE_INTEGER - 8);
+const FILE_DEFAULTS = { ...STREAM_DEFAULTS, start: 0, end: Infinity };
+const FILE_RULES = { ...STREAM_RULES, start: checkOffset, end: checkOffset };
+
+const ARRAY_DEFAULTS = { ...STREAM_DEFAULTS, pointer: '' };
+const ARRAY_RULES = { ...READ_RULES, ...ABORT_RULES, ...ON_ERROR_RULES, pointer: checkString };
+
+function manyDocuments(chunks: Chunks, settings: typeof STREAM_DEFAULTS): DocumentStream {
+  const isLines = settings.format === 'lines';
+  const framer = (window: Window): Framer =>
+    isLines ? new LineFramer(window, settings) : new ValueFramer(window, settings);
+  return new PumpedStream(chunks, { settings, each: settings, isLines, framer }, settings.onError);
+}
+
+/**
+ * The documents of NDJSON, or of concatenated JSON, as they arrive. `maxCapacity` counts for each
+ * (default 256 MiB); the stream itself has no limit.
+ */
+export function streamMany(
+  source: Source,
+  options?: ReadOptions & ManyOptions & AbortOptions,
+): DocumentStream {
+  const settings = resolveOptions(options, STREAM_RULES, STREAM_DEFAULTS);
+  return manyDocuments(chunksOf(source), settings);
+}
+
+/**
+ * Like `streamMany`, for a file. `start` and `end` take the lines that begin in those bytes, so
+ * ranges that tile a file give every line once.
+ */
+export function loadMany(
+  path: PathLike,
+  options?: ReadOptions & ManyOptions & AbortOptions & RangeOptions,
+): DocumentStream {
+  const settings = resolveOptions(options, FILE_RULES, FILE_DEFAULTS);
+  if (settings.start > settings.end) throw new RangeError('Expected start to be at most end.');
+  if (settings.format !== 'lines' && (settings.start > 0 || settings.end < Infinity)) {
+    throw new TypeError(
+      "start and end need format: 'lines', since only a line can be found from the middle.",
+    );
+  }
+  return manyDocuments(new FileChunks(path, settings), settings);
+}
+
+/**
+ * The items of the array at `pointer` (default: the root), as they arrive. The rest of the document
+ * is validated. The first failure ends the stream.
+ * @throws INVALID_POINTER at once, if `pointer` is not one.
+ */
+export function streamArray(
+  source: Source,
+  options?: ReadOptions & OnErrorOptions & AbortOptions & { pointer?: string | undefined },
+): DocumentStream {
+  const settings = resolveOptions(options, ARRAY_RULES, ARRAY_DEFAULTS);
+  const tokens = splitPointer(settings.pointer);
+  if (!Array.isArray(tokens)) throw toError(tokens);
+  const each = { ...settings, containerRoot: false };
+  const framer = (window: Window): Framer => new ValueFramer(window, settings, tokens);
+  return new PumpedStream(
+    chunksOf(source),
+    { settings, each, isLines: false, framer },
+    settings.onError,
+  );
+}

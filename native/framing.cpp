@@ -1,0 +1,115 @@
+#include "framing.h"
+
+namespace tapejson {
+
+namespace {
+
+struct DepthChanges {
+  int8_t of[256] = {};
+  constexpr DepthChanges() {
+    of[uint8_t{'['}] = of[uint8_t{'{'}] = 1;
+    of[uint8_t{']'}] = of[uint8_t{'}'}] = -1;
+  }
+};
+constexpr DepthChanges kDepthChanges;
+
+size_t skipSpace(Text text, size_t i) {
+  while (i < text.size && isSpace(text[i])) i++;
+  return i;
+}
+
+// The offset behind the value that begins at `i`, if it is valid. SIZE_MAX if it may go on.
+size_t endOfValue(Text text, size_t i, bool commasBetween) {
+  if (text[i] == '"') return endOfString(text, i + 1);
+  if (kDepthChanges.of[text[i]] <= 0) {
+    // simdjson finds the token behind a number or a literal only if something parts the two.
+    while (i < text.size && !isSpace(text[i]) && text[i] != ',' && text[i] != ']') i++;
+    return i < text.size && (commasBetween || isSpace(text[i])) ? i : SIZE_MAX;
+  }
+  for (int64_t depth = 0; i < text.size;) {
+    if (text[i] == '"') {
+      i = endOfString(text, i + 1);
+    } else if ((depth += kDepthChanges.of[text[i++]]) == 0) {
+      return i;
+    }
+  }
+  return SIZE_MAX;
+}
+
+}  // namespace
+
+bool Batch::frame(Framing framing, Text text) {
+  size_ = consumed_ = documents_ = lineBreaks_ = 0;
+  // The shortest documents that need a comma put in take two bytes.
+  if (text.size > UINT32_MAX / 2 || !joined_.reserve(text.size + text.size / 2 + 4 + kPadding))
+    return false;
+  joined_[size_++] = '[';
+  if (!(framing == Framing::kLines ? frameLines(text)
+                                   : frameValues(text, framing == Framing::kItems))) {
+    return false;
+  }
+  joined_[size_++] = ']';
+  std::memset(joined_.data() + size_, ' ', kPadding);
+  return true;
+}
+
+// Counts a document, and notes where the comma before it stands.
+bool Batch::addDocument(size_t comma) {
+  if (!commas_.reserve(documents_ + 1)) return false;
+  commas_[documents_++] = static_cast<uint32_t>(comma);
+  return true;
+}
+
+bool Batch::frameLines(Text text) {
+  if (text.size > 0) std::memcpy(joined_.data() + 1, text.data, text.size);
+  size_ += consumed_ = text.size;
+  for (size_t start = 0; start < text.size;) {
+    const void* const lineFeed = std::memchr(text.data + start, '\n', text.size - start);
+    const size_t end = lineFeed
+                           ? static_cast<size_t>(static_cast<const uint8_t*>(lineFeed) - text.data)
+                           : text.size;
+    if (skipSpace({text.data, end}, start) < end) {
+      // The bracket moves everything on by one, so this is the line break before the line.
+      if (documents_ > 0) joined_[start] = ',';
+      if (!addDocument(start)) return false;
+    }
+    lineBreaks_ += lineFeed != nullptr;
+    start = end + 1;
+  }
+  return true;
+}
+
+bool Batch::frameValues(Text text, bool commasBetween) {
+  for (;;) {
+    size_t start = skipSpace(text, consumed_), gap = consumed_;
+    if (commasBetween && documents_ > 0) {
+      if (start == text.size || text[start] != ',') return true;
+      start = skipSpace(text, start + 1);
+      gap++;  // The comma that is put in takes this one's room.
+    }
+    const size_t end = start < text.size ? endOfValue(text, start, commasBetween) : SIZE_MAX;
+    if (end == SIZE_MAX || end == start) return true;
+    if (!addDocument(size_)) return false;
+    if (documents_ > 1) joined_[size_++] = ',';
+    // The white space stays, so that the array is at least as long as its source.
+    std::memset(joined_.data() + size_, ' ', start - gap);
+    std::memcpy(joined_.data() + size_ + (start - gap), text.data + start, end - start);
+    size_ += end - gap;
+    consumed_ = end;
+  }
+}
+
+bool Batch::keepsDocumentsApart(View<const uint32_t> structurals) const {
+  const uint8_t* const text = joined_.data();
+  const uint32_t* token = structurals.data;
+  int64_t depth = 0;
+  // The array is valid, so its last token is the bracket behind every comma.
+  for (size_t i = 1; i < documents_; i++) {
+    const uint32_t comma = commas_[i];
+    for (; *token < comma; token++) depth += kDepthChanges.of[text[*token]];
+    if (*token != comma || depth != 1) return false;
+  }
+  return true;
+}
+
+}  // namespace tapejson

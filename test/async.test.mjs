@@ -1,0 +1,181 @@
+import { deepStrictEqual } from 'node:assert';
+import { PassThrough } from 'node:stream';
+import fc from 'fast-check';
+import { parseAsync, parseDocumentAsync, validate, validateAsync, validateFile } from 'tapejson';
+import { describe, expect, it } from 'vitest';
+import { damaged } from './support/arbitraries.mjs';
+import { textsBySyntax } from './support/dialects.mjs';
+import { placeOf } from './support/elements.mjs';
+import { ENCODERS } from './support/encodings.mjs';
+import { MISTAKES } from './support/mistakes.mjs';
+import { isolated, temporaryFiles } from './support/processes.mjs';
+import { cutAt, inPieces } from './support/streams.mjs';
+
+const file = temporaryFiles();
+const value = Array.from({ length: 30_000 }, (_, i) => ({
+  id: i,
+  text: `é😀 number ${i}`,
+  list: [i / 4],
+}));
+const text = JSON.stringify(value);
+
+it('parses a large input of any kind, many at once', async () => {
+  const sources = [
+    text,
+    Buffer.from(`\ufeff${text}`),
+    ENCODERS['utf-16be'](text),
+    inPieces(Buffer.from(text), 9999),
+    new Blob([text]).stream(),
+  ];
+  const results = await Promise.all([
+    ...sources.map((source) => parseAsync(source)),
+    parseDocumentAsync(Buffer.from(text)).then((root) => root.value()),
+  ]);
+  for (const result of results) deepStrictEqual(result, value);
+});
+
+it('takes the options, and what only the careful reader accepts', async () => {
+  const result = await parseAsync(`/* c */ [${text}, 18446744073709551617]`, {
+    syntax: 'jsonc',
+    numbers: 'bigint',
+  });
+  deepStrictEqual(result, [value, 2n ** 64n + 1n]);
+  expect(
+    (await parseAsync(text, { reviver: (key, each) => (key === 'list' ? undefined : each) }))[5],
+  ).toEqual({ id: 5, text: 'é😀 number 5' });
+  for (const source of [text, inPieces(Buffer.from(text), 9999)]) {
+    expect((await parseDocumentAsync(source, { maxCapacity: text.length })).error.code).toBe(
+      'CAPACITY',
+    );
+  }
+});
+
+it.each(MISTAKES)('has the usual failure for $marked', async ({ text: bad, options, inBytes }) => {
+  const bytes = Buffer.from(bad);
+  const failures = [
+    await parseAsync(bytes, options).catch((error) => error),
+    (await parseDocumentAsync(inPieces(bytes, 1), options)).error,
+    (await validateAsync(inPieces(bytes, 1), options)).error,
+    (await validateFile(file('bad.json', bytes), options)).error,
+  ];
+  expect(failures.map(placeOf)).toEqual(Array(4).fill(inBytes));
+});
+
+it('places a failure of a large input, and what it points back to', async () => {
+  const gap = ' '.repeat(300_000);
+  for (const bad of [
+    `\n${text.slice(0, -1)}`,
+    `[1,${gap}]`,
+    `{"constructor":{${gap}"prototype":1}}`,
+    `["${gap}`,
+    `{"${gap}":1,"${gap}":2}`,
+  ]) {
+    const [input, options] = [Buffer.from(bad), { protoKeys: 'error', duplicateKeys: 'error' }];
+    const { error } = validate(input, options);
+    expect((await parseDocumentAsync(input, options)).error).toEqual(error);
+    expect((await validateAsync(inPieces(input, 10_000), options)).error).toEqual(error);
+  }
+});
+
+it.each(Object.keys(textsBySyntax))('validates %s in chunks as it does whole', (syntax) =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.oneof(textsBySyntax[syntax], damaged(textsBySyntax[syntax])),
+      fc.array(fc.nat()),
+      fc.boolean(),
+      async (each, cuts, strict) => {
+        for (const input of [each, Buffer.from(each)]) {
+          for (const source of [cutAt(input, cuts), inPieces(input, 1)]) {
+            deepStrictEqual(
+              await validateAsync(source, { syntax, strict }),
+              validate(input, { syntax, strict }),
+            );
+          }
+        }
+      },
+    ),
+  ),
+);
+
+it('reports a file that cannot be read', async () => {
+  expect((await validateFile(file('missing'))).error.code).toBe('IO_ERROR');
+});
+
+it('lets the caller change or transfer the input right after the call', async () => {
+  const [changed, moved, small] = [
+    Buffer.from(text),
+    new TextEncoder().encode(text),
+    Buffer.from('[1]'),
+  ];
+  const results = Promise.all([parseAsync(changed), parseDocumentAsync(moved), parseAsync(small)]);
+  changed.fill(0);
+  small.fill(0);
+  structuredClone(moved, { transfer: [moved.buffer] });
+  const [first, second, third] = await results;
+  deepStrictEqual([first, second.raw(), third], [value, text, [1]]);
+});
+
+it('lets the event loop turn for a large input, and skips the hop for a small one', async () => {
+  const turnsDuring = async (work) => {
+    let turns = 0;
+    let immediate;
+    const count = () => (immediate = setImmediate(() => (turns++, count())));
+    count();
+    await work();
+    clearImmediate(immediate);
+    return turns;
+  };
+  expect(await turnsDuring(() => parseAsync('[1]'))).toBe(0);
+  expect(
+    await turnsDuring(() => parseAsync(Buffer.from(`[${text},${text},${text}]`))),
+  ).toBeGreaterThan(0);
+});
+
+describe('stopping', () => {
+  it('by an abort rejects, and closes the source', async () => {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const source = new PassThrough();
+    const calls = [
+      parseAsync(Buffer.from(text), { signal }),
+      parseDocumentAsync(source, { signal }),
+    ];
+    controller.abort();
+    const results = await Promise.allSettled([
+      ...calls,
+      parseAsync('1', { signal }),
+      validateAsync('1', { signal }),
+    ]);
+    expect(results.map((result) => result.reason.name)).toEqual(Array(4).fill('AbortError'));
+    expect(source.destroyed).toBe(true);
+  });
+
+  it('by terminating workers in mid-parse is clean, with the addon in many at once', () => {
+    const ended = isolated(async () => {
+      const { Worker } = process.getBuiltinModule('node:worker_threads');
+      const script = `const { parseAsync, parse, streamMany } = require('tapejson');
+        const input = Buffer.from('[' + '{"a":"text"},'.repeat(200000) + '1]');
+        const again = (work) => work().then(() => again(work));
+        again(() => parseAsync(input));
+        again(() => streamMany('[1]\\n'.repeat(200000)).forEach(() => parse(Buffer.from('{"b":"c"}'))));
+        require('worker_threads').parentPort.postMessage(0);`;
+      const run = (delay) =>
+        new Promise((resolve) => {
+          const worker = new Worker(script, { eval: true });
+          worker.on('message', () => setTimeout(() => resolve(worker.terminate()), delay));
+        });
+      return Promise.all([0, 1, 3, 7, 15, 30, 60, 100].map(run));
+    });
+    expect(ended).toEqual(Array(8).fill(1));
+  });
+
+  it('by process.exit() in mid-parse is clean', () => {
+    const said = isolated(({ parseDocumentAsync }) => {
+      const input = Buffer.from(`[${'1.5,'.repeat(5e6)}1]`);
+      for (let i = 0; i < 4; i++) void parseDocumentAsync(input);
+      setTimeout(() => process.exit(0), 5);
+      return 'exiting';
+    });
+    expect(said).toBe('exiting');
+  });
+});
