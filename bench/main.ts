@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
 import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
+import { editing, queries } from './groups/editing.js';
 import { memory } from './groups/memory.js';
 import { stalls } from './groups/stalls.js';
 import { streams } from './groups/streams.js';
@@ -21,6 +22,8 @@ const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
   streams,
   memory,
   stalls,
+  queries,
+  editing,
 };
 
 async function main(): Promise<void> {

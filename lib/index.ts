@@ -1,5 +1,6 @@
 // The whole public surface of the package's main entry.
 export { diagnose, formatFailure } from './diagnose.js';
+export { edit, JsonNode } from './edit/node.js';
 export { JsonElement } from './element/element.js';
 export { ErrorCode } from './failure/codes.js';
 export { JsonError, JsonSyntaxError } from './failure/errors.js';
@@ -17,5 +18,6 @@ export { loadMany, streamArray, streamMany } from './streams.js';
 export { allocPadded, PADDING } from './text/buffers.js';
 
 export type { Failure, Location, Result } from '../types/failure.js';
+export type * from '../types/editing.js';
 export type * from '../types/options.js';
 export type * from '../types/values.js';

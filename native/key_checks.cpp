@@ -37,6 +37,23 @@ bool mentionsPrototype(const Tape& tape) {
   return false;
 }
 
+bool hasRepeat(View<uint64_t> hashes) {
+  if (hashes.size > 128) {
+    // Sorting has no keys that make it slow.
+    std::sort(hashes.begin(), hashes.end());
+    return std::adjacent_find(hashes.begin(), hashes.end()) != hashes.end();
+  }
+  // A bit for each hash tells nearly all of them apart.
+  uint64_t seen[32] = {};
+  for (uint64_t* hash = hashes.begin(); hash != hashes.end(); hash++) {
+    uint64_t& word = seen[*hash >> 59];
+    const uint64_t bit = uint64_t{1} << (*hash >> 53 & 63);
+    if ((word & bit) && std::find(hashes.begin(), hash, *hash) != hash) return true;
+    word |= bit;
+  }
+  return false;
+}
+
 }  // namespace
 
 Status findForbiddenKey(const Tape& tape) {
@@ -60,10 +77,7 @@ Status findRepeatedKey(const Tape& tape, Scratch<uint64_t>& hashes) {
       return false;
     });
     if (outOfMemory) return Status::kOutOfMemory;
-    // Sorting, unlike a hash table, has no keys that make it slow.
-    uint64_t* const last = hashes.data() + count;
-    std::sort(hashes.data(), last);
-    if (std::adjacent_find(hashes.data(), last) != last) return Status::kRepeatedKey;
+    if (hasRepeat({hashes.data(), count})) return Status::kRepeatedKey;
   }
   return Status::kOk;
 }

@@ -17,6 +17,9 @@ export interface Addon {
    */
   parseInBackground(text: Uint8Array, arena: ArrayBuffer, done: () => void): Status;
 
+  /** OK if no object on the tape repeats a key. */
+  findRepeatedKey(arena: ArrayBuffer): Status;
+
   /** A hint to the system, for a large buffer that has not been written to yet. */
   preferHugePages(memory: ArrayBuffer): void;
 

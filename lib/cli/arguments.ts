@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import type { ReadOptions, Syntax } from '../../types/options.js';
 import { splitPointer } from '../document/pointer.js';
 import { quote } from '../failure/wording.js';
-import { Parser } from '../parser.js';
+import { parseDocument, Parser } from '../parser.js';
 import { encodingName } from '../text/decoders.js';
 
 export const HELP = `Usage: tapejson <command> [options] [file...]
@@ -12,6 +12,7 @@ Commands:
   minify          Write JSON with no white space
   pretty          Write indented JSON
   get POINTER     Write the value at a JSON Pointer, such as /users/0/name
+  query PATH      Write each value that a JSONPath selects, one a line
   info            Show the kernels and the versions
 
 With no file, or for -, standard input is read. Numbers pass through unchanged.
@@ -30,13 +31,13 @@ Options:
 Exit status: 0 for success, 1 for input that is bad or unreadable, 2 for bad usage.
 `;
 
-const COMMANDS = ['validate', 'minify', 'pretty', 'get', 'info'] as const;
+const COMMANDS = ['validate', 'minify', 'pretty', 'get', 'query', 'info'] as const;
 
 export class UsageError extends Error {}
 
 export interface Request {
   readonly command: (typeof COMMANDS)[number] | 'help' | 'version';
-  /** The pointer of `get`. */
+  /** The pointer of `get`, or the path of `query`. */
   readonly selector: string;
   readonly files: readonly string[];
   readonly read: ReadOptions;
@@ -52,8 +53,9 @@ function wholeNumber(text: string, flag: string): number {
 }
 
 function checkSelector(command: string, selector: string | undefined): string {
-  if (selector === undefined) throw new Error(`${command} needs a JSON Pointer.`);
-  const tokens = splitPointer(selector);
+  if (selector === undefined)
+    throw new Error(`${command} needs a ${command === 'get' ? 'JSON Pointer' : 'JSONPath'}.`);
+  const tokens = command === 'get' ? splitPointer(selector) : parseDocument('0').query(selector);
   if (!Array.isArray(tokens)) throw new Error(tokens.message);
   return selector;
 }
@@ -91,7 +93,8 @@ function readRequest(args: string[]): Request {
   const read = { syntax: values.syntax as Syntax | undefined, encoding, strict, maxDepth };
   // The library checks the values.
   new Parser(read).release();
-  const selector = command === 'get' ? checkSelector(command, positionals.shift()) : '';
+  const selector =
+    command === 'get' || command === 'query' ? checkSelector(command, positionals.shift()) : '';
   const files = positionals.length > 0 ? positionals : ['-'];
   return {
     command,

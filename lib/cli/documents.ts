@@ -27,7 +27,10 @@ async function readInput(file: string): Promise<Buffer> {
 
 /** What a command writes for one parsed document. */
 export function select(root: JsonElement, { command, selector, raw, indent }: Request): string {
-  const found = [command === 'get' ? root.atPointer(selector) : root];
+  const found =
+    command === 'query'
+      ? root.query(selector)
+      : [command === 'get' ? root.atPointer(selector) : root];
   const text = (element: JsonElement): string =>
     raw && element.type === 'string' ? element.asString() : element.prettify({ indent });
   return found.map((element) => `${text(element)}\n`).join('');

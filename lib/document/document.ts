@@ -17,6 +17,7 @@ class Derived {
   spans: Uint32Array | undefined = undefined;
   comments: readonly number[] = [];
   locator: Locator | undefined = undefined;
+  mayRepeatKeys: boolean | undefined = undefined;
   tables: ChildTables | undefined = undefined;
 }
 
@@ -78,6 +79,12 @@ export class Document {
 
   get tables(): ChildTables {
     return ((this.#derived ??= new Derived()).tables ??= new ChildTables(this.tape));
+  }
+
+  get mayRepeatKeys(): boolean {
+    const { memory } = this.tape;
+    return ((this.#derived ??= new Derived()).mayRepeatKeys ??=
+      addon.findRepeatedKey(memory) !== Status.Ok);
   }
 
   /** The start and the end of each comment, in order. */

@@ -25,7 +25,7 @@ export function privateReader(settings: ReadSettings): DocumentReader {
 }
 
 /** Reads a text that is known to be valid. */
-function readAgain(bytes: Uint8Array, origin: Origin, settings: ReadSettings): Document {
+export function readAgain(bytes: Uint8Array, origin: Origin, settings: ReadSettings): Document {
   const reader = privateReader(settings);
   // A guess that nearly always fits spares the pass that measures the text.
   const { length } = bytes;
@@ -63,13 +63,16 @@ export function readOwned(
 
 /** An owned copy of one value of a document, which remembers where it stood. */
 export function copySubtree(document: Document, index: number): Document {
-  const start = document.startOf(index);
-  const end = document.endOf(index);
+  return copySource(document, document.startOf(index), document.endOf(index));
+}
+
+/** Like `copySubtree`, for a part of the source that holds one value. */
+export function copySource(document: Document, start: number, end: number): Document {
   const origin = document.locate(start);
   const settings = document.settings.containerRoot
     ? { ...document.settings, containerRoot: false }
     : document.settings;
-  if (end - start > SMALL) return readAgain(document.bytesOf(index), origin, settings);
+  if (end - start > SMALL) return readAgain(document.source.subarray(start, end), origin, settings);
   const copy = new Document();
   copy.settings = settings;
   copy.origin = origin;

@@ -41,8 +41,8 @@ export function numberOf(document: Document, index: number): number | Failure {
     : wrongType(document, index, 'a number');
 }
 
-/** The exact value of any number literal, or why it is no integer that can be had. */
-export function exactInteger(source: string): bigint | 'fraction' | 'huge' {
+/** The exact value of any number literal, or why there is none. `truncate` drops a fraction. */
+export function exactInteger(source: string, truncate = false): bigint | 'fraction' | 'huge' {
   const hexDigits = /^[+-]?0x(.*)/is.exec(source)?.[1];
   if (hexDigits) return hexDigits.length > MAX_INTEGER_DIGITS ? 'huge' : integerFromSource(source);
   const parts = /^([+-]?)(\d*)\.?(\d*)(?:e([+-]?\d+))?$/i.exec(source);
@@ -54,9 +54,12 @@ export function exactInteger(source: string): bigint | 'fraction' | 'huge' {
   let last = digits.length;
   while (digits[last - 1] === '0') last--;
   const zeros = Number(exponent) + whole.length - last;
-  if (zeros < 0) return 'fraction';
+  if (zeros < 0 && !truncate) return 'fraction';
+  if (last + zeros <= first) return 0n;
   if (last - first + zeros > MAX_INTEGER_DIGITS) return 'huge';
-  return integerFromSource(sign + digits.slice(first, last) + '0'.repeat(zeros));
+  return integerFromSource(
+    sign + digits.slice(first, last + Math.min(zeros, 0)) + '0'.repeat(Math.max(zeros, 0)),
+  );
 }
 
 export function bigIntOf(document: Document, index: number): bigint | Failure {

@@ -9,7 +9,7 @@ import type {
 import type { Builder, JsonType, JsonValue, NumberType } from '../../types/values.js';
 import { Document } from '../document/document.js';
 import { findChild, followPath, followPointer, noChild, wrongType } from '../document/navigate.js';
-import { copySubtree } from '../document/owned.js';
+import { copySource, copySubtree } from '../document/owned.js';
 import {
   bigIntOf,
   booleanOf,
@@ -18,13 +18,15 @@ import {
   numberOf,
   stringOf,
 } from '../document/scalars.js';
+import { editDocument, type JsonNode } from '../edit/node.js';
 import { checkInteger, checkString } from '../failure/arguments.js';
-import { toError, toFailure } from '../failure/errors.js';
+import { attempt, toError, toFailure } from '../failure/errors.js';
 import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
 import { resolveOptions } from '../options/resolve.js';
 import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
+import { runQuery } from '../query/query.js';
 import { NOT_FOUND, sizeOf } from '../tape/children.js';
-import { isContainer, stringAt, Tag, tagAt, typeOfTag } from '../tape/tape.js';
+import { isContainer, Layout, stringAt, Tag, tagAt, typeOfTag } from '../tape/tape.js';
 import { toOutput } from '../text/buffers.js';
 import { JS_STRING } from '../text/origin.js';
 import { escapeSurrogates, textOf } from '../text/utf8.js';
@@ -33,7 +35,7 @@ import { indentText, minifyValue } from '../write/layout.js';
 import { EXACT_JSON } from '../write/serialize.js';
 import { ChildIterator } from './iterator.js';
 import { staleElement } from './loan.js';
-import { preview } from './preview.js';
+import { preview } from '../document/preview.js';
 
 type Getter<T> = (document: Document, index: number) => T | Failure;
 
@@ -257,6 +259,24 @@ export class JsonElement implements Iterable<JsonElement> {
     return buildCustom(JsonElement.#valid(this), this.#index, builder);
   }
 
+  /**
+   * The values that a JSONPath (RFC 9535) selects, with this element as `$`; or throws the failure.
+   * A bad path is INVALID_PATH, with its `offset`.
+   */
+  query(path: string): JsonElement[] {
+    const document = JsonElement.#valid(this);
+    return runQuery(document, this.#index, checkString(path, 'path')).map((index) =>
+      elementAt(document, index),
+    );
+  }
+
+  /** What `query` gives, or the failure. */
+  tryQuery(path: string): Result<JsonElement[]> {
+    checkString(path, 'path');
+    const { error } = this;
+    return error ? { ok: false, error } : attempt(() => this.query(path));
+  }
+
   /** An object's keys in document order, repeated ones too. */
   keys(): IterableIterator<string> {
     return new ChildIterator(this.asObject().#document, this.#index, keyAt);
@@ -315,6 +335,15 @@ export class JsonElement implements Iterable<JsonElement> {
     const failure = this.error;
     const document = failure ? new Document() : copySubtree(this.#document, this.#index);
     return new JsonElement(document, document.root, failure);
+  }
+
+  /** An owned, mutable copy of this subtree. That of a root has the comments around it too. */
+  edit(): JsonNode {
+    const document = JsonElement.#valid(this);
+    const isWhole = this.#index === Layout.FirstValue;
+    return editDocument(
+      isWhole ? copySource(document, 0, document.length) : copySubtree(document, this.#index),
+    );
   }
 
   /** @internal */

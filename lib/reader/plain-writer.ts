@@ -32,7 +32,8 @@ export class PlainWriter implements Listener {
   readonly #room = Buffer.allocUnsafe(1024);
   #needsComma = false;
 
-  constructor(private readonly locate: Locate) {}
+  /** With no way to `locate` a failure, `NaN` and `Infinity` are written as they are. */
+  constructor(private readonly locate: Locate | undefined) {}
 
   open(isObject: boolean): void {
     this.#separate(false);
@@ -83,6 +84,7 @@ export class PlainWriter implements Listener {
       const value = integerFromSource(source);
       return value === 0n && source[0] === '-' ? '-0' : String(value);
     }
+    if (!this.locate) return source;
     const cause =
       scanner.token === Token.Hex
         ? 'A hexadecimal number is too long to convert'

@@ -14,7 +14,7 @@ const LONGEST_REMEMBERED = 48;
 
 const room = Buffer.alloc(LONGEST_REMEMBERED * 3);
 
-function encodeKey(text: string): Key {
+export function encodeKey(text: string): Key {
   const encoded = encodeText(text, room);
   // A short copy lies in V8's heap, and costs no ArrayBuffer.
   const bytes = text.length <= LONGEST_REMEMBERED ? new Uint8Array(encoded) : encoded;

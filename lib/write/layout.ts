@@ -17,8 +17,13 @@ export function minifyText(bytes: Uint8Array, kernel: number): Buffer | undefine
 }
 
 /** Minified plain JSON from a text in any dialect. */
-export function toPlainJson(bytes: Uint8Array, origin: Origin, settings: ReadSettings): Buffer {
-  const writer = new PlainWriter((at) => origin.advance(bytes, 0, at));
+export function toPlainJson(
+  bytes: Uint8Array,
+  origin: Origin,
+  settings: ReadSettings,
+  keepNaN = false,
+): Buffer {
+  const writer = new PlainWriter(keepNaN ? undefined : (at) => origin.advance(bytes, 0, at));
   const failure = readCarefully(bytes, origin, settings, writer);
   if (failure) throw toError(failure);
   return writer.out.view();

@@ -159,5 +159,6 @@ export function quote(text: string): string {
 }
 
 export function serialize(value: unknown, how: Serializing): string {
-  return new Serializer(how).run(value);
+  if (typeof value === 'string') return quote(value);
+  return Number.isInteger(value) && value !== 0 ? String(value) : new Serializer(how).run(value);
 }

@@ -1,3 +1,4 @@
+#include "../key_checks.h"
 #include "../spans.h"
 #include "call.h"
 #include "functions.h"
@@ -17,6 +18,16 @@ napi_value preferHugePages(napi_env env, napi_callback_info info) {
   const Bytes memory = call.arrayBuffer(0);
   if (!call.refused()) tapejson::preferHugePages(memory.data, memory.size);
   return nullptr;
+}
+
+napi_value findRepeatedKey(napi_env env, napi_callback_info info) {
+  Call<1> call(env, info);
+  const Arena arena = call.arena(0);
+  if (call.refused()) return nullptr;
+  Scratch<uint64_t>& hashes = call.state().parsing.hashes;
+  const Status status = tapejson::findRepeatedKey(arena.tape(), hashes);
+  hashes.trim();
+  return call.answer(status);
 }
 
 napi_value spans(napi_env env, napi_callback_info info) {

@@ -1,4 +1,4 @@
-import type { Document } from '../document/document.js';
+import type { Document } from './document.js';
 import { printable, shorten } from '../failure/wording.js';
 import {
   integerAt,

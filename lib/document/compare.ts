@@ -1,0 +1,105 @@
+// Compares values on tapes, as JSON's data model sees them: the last of equal keys, in any order.
+import { findMember, NOT_FOUND } from '../tape/children.js';
+import {
+  endOf,
+  isContainer,
+  isNumber,
+  numberAt,
+  skip,
+  stringAt,
+  stringLength,
+  stringStart,
+  Tag,
+  tagAt,
+} from '../tape/tape.js';
+import type { Document } from './document.js';
+import { bigIntOf } from './scalars.js';
+
+/** A value of some document. */
+export interface Place {
+  readonly document: Document;
+  readonly index: number;
+}
+
+/** The tape indexes of a container's values, less those that a later, equal key hides. */
+export function visibleChildren(document: Document, container: number): number[] {
+  const { tape } = document;
+  const keyWords = tagAt(tape, container) === Tag.Object ? 1 : 0;
+  const children: number[] = [];
+  for (let i = container + 1, end = endOf(tape, container); i < end; i = skip(tape, i + keyWords))
+    children.push(i + keyWords);
+  if (!keyWords || children.length < 2 || !document.mayRepeatKeys) return children;
+  return children.filter(
+    (child) => findMember(document, container, stringAt(tape, child - 1)) === child,
+  );
+}
+
+/** Negative, zero or positive; `NaN` if one is. Integers that round to one double still differ. */
+export function compareNumbers(a: Place, b: Place): number {
+  const x = numberAt(a.document.tape, a.index);
+  const y = numberAt(b.document.tape, b.index);
+  if (x !== y) return x - y;
+  if (Math.abs(x) <= Number.MAX_SAFE_INTEGER) return 0;
+  const exactA = bigIntOf(a.document, a.index);
+  const exactB = bigIntOf(b.document, b.index);
+  return typeof exactA === 'bigint' && typeof exactB === 'bigint' ? Number(exactA - exactB) : 0;
+}
+
+/** By code points, which is the order of UTF-8's bytes. */
+export function compareStrings(
+  { document: { tape: a }, index: i }: Place,
+  { document: { tape: b }, index: j }: Place,
+): number {
+  const [startA, startB] = [stringStart(a, i), stringStart(b, j)];
+  for (let n = 0, shared = Math.min(stringLength(a, i), stringLength(b, j)); n < shared; n++) {
+    const difference = a.strings[startA + n] - b.strings[startB + n];
+    if (difference !== 0) return difference;
+  }
+  return stringLength(a, i) - stringLength(b, j);
+}
+
+function childPairs(a: Place, b: Place): [Place, Place][] | undefined {
+  const ours = visibleChildren(a.document, a.index);
+  const theirs = visibleChildren(b.document, b.index);
+  if (ours.length !== theirs.length) return undefined;
+  const { tape } = a.document;
+  const partners =
+    tagAt(tape, a.index) === Tag.Array
+      ? theirs
+      : ours.map((child) => findMember(b.document, b.index, stringAt(tape, child - 1)));
+  if (partners.includes(NOT_FOUND)) return undefined;
+  return ours.map((index, n) => [
+    { document: a.document, index },
+    { document: b.document, index: partners[n] },
+  ]);
+}
+
+/** `acrossTypes` decides for two values of different types. */
+export function deepEqual(
+  first: Place,
+  second: Place,
+  acrossTypes?: (a: Place, b: Place) => boolean,
+): boolean {
+  const pending: [Place, Place][] = [[first, second]];
+  for (let pair = pending.pop(); pair; pair = pending.pop()) {
+    const [a, b] = pair;
+    const tag = tagAt(a.document.tape, a.index);
+    const other = tagAt(b.document.tape, b.index);
+    if (isNumber(tag) && isNumber(other)) {
+      if (
+        compareNumbers(a, b) !== 0 &&
+        ![a, b].every((each) => Number.isNaN(numberAt(each.document.tape, each.index)))
+      )
+        return false;
+    } else if (tag !== other) {
+      if (!acrossTypes?.(a, b)) return false;
+    } else if (isContainer(tag)) {
+      const children = childPairs(a, b);
+      if (!children) return false;
+      for (const child of children) pending.push(child);
+    } else if (tag === Tag.String && compareStrings(a, b) !== 0) {
+      return false;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,335 @@
+import type { Writable } from 'node:stream';
+import type { Comments, Conversions, FormatOptions, PatchOperation } from '../../types/editing.js';
+import type { Built, NumberMode, ReadOptions, Reviver, ValueOptions } from '../../types/options.js';
+import type { Input, JsonType, JsonValue } from '../../types/values.js';
+import { deepEqual, type Place } from '../document/compare.js';
+import type { Document } from '../document/document.js';
+import { readAgain, readOwned } from '../document/owned.js';
+import { badArgument, checkBoolean, checkChoice, checkInteger } from '../failure/arguments.js';
+import { toError } from '../failure/errors.js';
+import { withArticle } from '../failure/wording.js';
+import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
+import { READ_DEFAULTS, READ_RULES } from '../options/read.js';
+import { resolveOptions, type Rules } from '../options/resolve.js';
+import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
+import { checkInput } from '../text/input.js';
+import { START_OF_STRING } from '../text/origin.js';
+import { buildValue } from '../value/build.js';
+import { preview } from '../document/preview.js';
+import { EXACT_JSON } from '../write/serialize.js';
+import { clear, remove, replace, type Incoming } from './changes.js';
+import { liveComments, writeComments } from './comments.js';
+import { convert, looselyEqual, OUT_OF_RANGE, TARGETS } from './convert.js';
+import {
+  accessError,
+  childAt,
+  follow,
+  fromTree,
+  fromValue,
+  insertItem,
+  plainJsonOf,
+  requireType,
+  setAtPointer,
+  setChild,
+  tokensOf,
+} from './operations.js';
+import { savedAs, toBytes, toText, writeToStream, type Saved } from './output.js';
+import { applyPatch, mergePatch } from './patch.js';
+import { reformat, type Formatting } from './reformat.js';
+import { keyOf, Tree, treeOfDocument, writtenSettings } from './tree.js';
+import { snapshot, write } from './writer.js';
+
+const FORMAT_DEFAULTS: Formatting = { ...INDENT_DEFAULTS, sortKeys: false, comments: true };
+const FORMAT_RULES: Rules<Formatting> = {
+  indent(value, name) {
+    const indent = INDENT_RULES.indent!(value, name);
+    if (/[^ \t]/.test(indent)) throw badArgument(name, 'spaces or tabs', value, RangeError);
+    return indent;
+  },
+  sortKeys: checkBoolean,
+  comments: checkBoolean,
+};
+
+function checkKey(key: unknown): string | number {
+  if (typeof key === 'string') return key;
+  if (typeof key !== 'number') throw badArgument('key', 'a string or an integer', key);
+  return checkInteger(key, 'key');
+}
+
+const nodeOf = (tree: Tree): JsonNode => (tree.node as JsonNode | undefined) ?? new JsonNode(tree);
+
+/**
+ * A value of a document that can be changed, and written again with all the rest as it was.
+ *
+ * What is set is copied. A value that JSON cannot hold (a cycle, a function, `undefined`, `NaN`) is
+ * a `TypeError`, and any change that throws has changed nothing.
+ */
+export class JsonNode implements Iterable<JsonNode> {
+  readonly #tree: Tree;
+  readonly #saved: Saved | undefined;
+
+  /** @internal */
+  constructor(tree: Tree, saved?: Saved) {
+    this.#tree = tree;
+    this.#saved = saved;
+    tree.node = this;
+  }
+
+  /** A new document from a JS value, a `JsonElement` or a `JsonNode`. */
+  static from(value: unknown): JsonNode {
+    return value instanceof JsonNode
+      ? value.clone()
+      : new JsonNode(new Tree(fromValue(value).text, READ_DEFAULTS));
+  }
+
+  /** The kind of value. */
+  get type(): JsonType {
+    return this.#tree.type;
+  }
+
+  /** The number of an array's items or an object's members; 0 for anything else. */
+  get size(): number {
+    return this.#tree.slots.length;
+  }
+
+  /** The container that holds this node; `undefined` for a root, and for a node that was removed. */
+  get parent(): JsonNode | undefined {
+    const owner = this.#tree.slot?.owner;
+    return owner && nodeOf(owner);
+  }
+
+  /** This node's key or index in its parent. */
+  get key(): string | number | undefined {
+    return keyOf(this.#tree);
+  }
+
+  /** The comments around this node. Setting one makes a plain JSON document JSONC. */
+  get comments(): Comments {
+    return liveComments(this.#tree);
+  }
+
+  set comments(comments: Comments) {
+    writeComments(this.#tree, comments);
+  }
+
+  /** An object's member, or an array's item, where a negative index counts from the end. */
+  get(key: string | number): JsonNode | undefined {
+    const child = childAt(this.#tree, checkKey(key));
+    return child && nodeOf(child);
+  }
+
+  /** The node at a JSON Pointer (RFC 6901) from here. A bad pointer throws INVALID_POINTER. */
+  atPointer(pointer: string): JsonNode | undefined {
+    const found = follow(this.#tree, tokensOf(pointer));
+    return found && nodeOf(found);
+  }
+
+  /** Whether `get` would find a node. */
+  has(key: string | number): boolean {
+    return this.#tree.find(checkKey(key)) !== undefined;
+  }
+
+  /** An object's keys, or an array's indexes, in document order. */
+  *keys(): IterableIterator<string | number> {
+    for (const [key] of this.entries()) yield key;
+  }
+
+  /** The children in document order. */
+  *values(): IterableIterator<JsonNode> {
+    for (const [, node] of this.entries()) yield node;
+  }
+
+  /** The children with their keys or indexes, as they were when the iteration began. */
+  *entries(): IterableIterator<[string | number, JsonNode]> {
+    const tree = this.#tree;
+    const { originals } = tree;
+    for (const [position, slot] of tree.slots.slice().entries()) {
+      if (tree.originals !== originals) return;
+      if (!slot.removed)
+        yield [tree.type === 'object' ? tree.nameOf(slot) : position, nodeOf(tree.childOf(slot))];
+    }
+  }
+
+  /** The same as `values()`. */
+  [Symbol.iterator](): IterableIterator<JsonNode> {
+    return this.values();
+  }
+
+  /** Sets a member, where a new key goes last; or an item, where the index `size` appends. */
+  set(key: string | number, value: unknown): this {
+    setChild(this.#tree, checkKey(key), this.#incoming(value));
+    return this;
+  }
+
+  /** Sets the value at a JSON Pointer, and makes the missing objects on the way. `-` appends. */
+  setPointer(pointer: string, value: unknown): this {
+    setAtPointer(this.#tree, tokensOf(pointer), this.#incoming(value));
+    return this;
+  }
+
+  /** Adds an item at an array's end. */
+  push(value: unknown): this {
+    const incoming = this.#incoming(value);
+    requireType(this.#tree, 'array');
+    insertItem(this.#tree, this.size, incoming);
+    return this;
+  }
+
+  /** Adds an item at an array's start. */
+  unshift(value: unknown): this {
+    return this.insert(0, value);
+  }
+
+  /** Adds an item before the one at `index`, which may also be `size`, or count from the end. */
+  insert(index: number, value: unknown): this {
+    insertItem(this.#tree, checkInteger(index, 'index'), this.#incoming(value));
+    return this;
+  }
+
+  /** Removes a child with its own comments. False if there is none. */
+  remove(key: string | number): boolean {
+    const slot = this.#tree.find(checkKey(key));
+    if (slot) remove(this.#tree, slot);
+    return slot !== undefined;
+  }
+
+  /** Removes all of a container's children. */
+  clear(): this {
+    if (!this.#tree.isContainer)
+      throw accessError(this.#tree, 'INCORRECT_TYPE', 'is not a container');
+    clear(this.#tree);
+    return this;
+  }
+
+  /** Makes this node another value, of any type. Its comments stay. */
+  replace(value: unknown): this {
+    replace(this.#tree, this.#incoming(value));
+    return this;
+  }
+
+  /** Applies a JSON Patch (RFC 6902), all or nothing. Throws PATCH_FAILED. */
+  applyPatch(operations: readonly PatchOperation[]): this {
+    applyPatch(this.#tree, operations);
+    return this;
+  }
+
+  /** Applies a JSON Merge Patch (RFC 7396). */
+  mergePatch(patch: unknown): this {
+    mergePatch(this.#tree, fromValue(patch));
+    return this;
+  }
+
+  /** A copy that is a document of its own, with the same text. */
+  clone(): JsonNode {
+    const { settings } = this.#tree;
+    const document = readAgain(
+      write(this.#tree, true),
+      START_OF_STRING,
+      writtenSettings(settings.syntax, settings.protoKeys),
+    );
+    return new JsonNode(treeOfDocument(document, settings), this.#saved);
+  }
+
+  /**
+   * Deep equality with a JS value, a `JsonElement` or a `JsonNode`, in any order of keys.
+   * With `loose`, values of different types are compared after `convert`.
+   */
+  equals(other: unknown, options?: { loose?: boolean | undefined }): boolean {
+    const { loose } = resolveOptions(options, { loose: checkBoolean }, { loose: false });
+    let theirs: Place;
+    try {
+      theirs = snapshot(
+        other instanceof JsonNode ? other.#tree : new Tree(fromValue(other).text, READ_DEFAULTS),
+      );
+    } catch (error) {
+      if (error instanceof TypeError) return false;
+      throw error;
+    }
+    return deepEqual(snapshot(this.#tree), theirs, loose ? looselyEqual : undefined);
+  }
+
+  /**
+   * The value as another type: `"12"` and 12, `"true"` and `true`, 0 and `false` turn into each
+   * other, 3.9 into the integer 3, and a container into its JSON text. `null` turns into nothing.
+   * @throws INCORRECT_TYPE or NUMBER_OUT_OF_RANGE where `canConvert` is false.
+   */
+  convert<T extends keyof Conversions>(to: T): Conversions[T] {
+    const converted = convert(snapshot(this.#tree), checkChoice(to, 'to', TARGETS));
+    if (converted === OUT_OF_RANGE)
+      throw accessError(this.#tree, 'NUMBER_OUT_OF_RANGE', `is too large for ${withArticle(to)}`);
+    if (converted === undefined)
+      throw accessError(this.#tree, 'INCORRECT_TYPE', `cannot be converted to ${withArticle(to)}`);
+    return converted as Conversions[T];
+  }
+
+  /** Whether `convert` would succeed. */
+  canConvert(to: keyof Conversions): boolean {
+    const converted = convert(snapshot(this.#tree), checkChoice(to, 'to', TARGETS));
+    return converted !== undefined && converted !== OUT_OF_RANGE;
+  }
+
+  /** This subtree as plain JS. */
+  value<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): Built<N, R> {
+    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+    const { document, index } = snapshot(this.#tree);
+    return buildValue(document, index, settings) as Built<N, R>;
+  }
+
+  /** The same as `value()`, for `JSON.stringify`. */
+  toJSON(): JsonValue {
+    return this.value();
+  }
+
+  /** The text, in which all that was not edited stays as it was, comments too. */
+  toString(): string {
+    return toText(this.#tree, this.#saved);
+  }
+
+  /** The same as bytes: in UTF-8, or in UTF-16 or UTF-32 for a root whose source was. */
+  toBuffer(): Buffer {
+    return toBytes(this.#tree, this.#saved);
+  }
+
+  /** The text laid out afresh, in JSON's spelling. */
+  format(options?: FormatOptions): string {
+    return reformat(this.#tree, resolveOptions(options, FORMAT_RULES, FORMAT_DEFAULTS));
+  }
+
+  /** Writes `toBuffer()` to a stream, with backpressure. The stream is left open. */
+  async writeTo(stream: Writable): Promise<void> {
+    await writeToStream(this.toBuffer(), stream);
+  }
+
+  /** @internal */
+  [EXACT_JSON](): string {
+    return plainJsonOf(this.#tree);
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    const { document, index } = snapshot(this.#tree);
+    return `JsonNode <${this.type}> ${preview(document, index)}`;
+  }
+
+  #incoming(value: unknown): Incoming {
+    return value instanceof JsonNode ? fromTree(value.#tree, this.#tree) : fromValue(value);
+  }
+}
+
+/** @internal The root of a document that nothing else will change. */
+export function editDocument(document: Document): JsonNode {
+  return new JsonNode(treeOfDocument(document), savedAs(document));
+}
+
+/**
+ * Opens a document for editing.
+ * @throws JsonSyntaxError for bad text, and JsonError past a limit.
+ */
+export function edit(input: Input, options?: ReadOptions): JsonNode {
+  const settings = resolveOptions(options, READ_RULES, READ_DEFAULTS);
+  const [document, failure] = readOwned(checkInput(input), settings);
+  if (failure) throw toError(failure);
+  return editDocument(document);
+}

@@ -1,0 +1,118 @@
+// Changes by key, position and pointer. Each checks all that it needs before it changes anything.
+import type { Failure } from '../../types/failure.js';
+import { describePointer, joinPointer, splitPointer, tokenPosition } from '../document/pointer.js';
+import { checkString } from '../failure/arguments.js';
+import { toError } from '../failure/errors.js';
+import { withArticle } from '../failure/wording.js';
+import { textOf } from '../text/utf8.js';
+import { quote, serialize } from '../write/serialize.js';
+import { minifyValue } from '../write/layout.js';
+import { insert, overwrite, replace, type Incoming } from './changes.js';
+import { keyOf, type Tree } from './tree.js';
+import { snapshot, write } from './writer.js';
+
+export function accessError(
+  tree: Tree,
+  code: Failure['code'],
+  problem: string,
+  rest: readonly (string | number)[] = [],
+): Error {
+  const keys: (string | number)[] = [];
+  for (let each = tree; each.slot?.owner; each = each.slot.owner) keys.push(keyOf(each)!);
+  const here = joinPointer(keys.reverse());
+  return toError({
+    code,
+    message: `The ${tree.type} at ${describePointer(here)} ${problem}.`,
+    pointer: here + joinPointer(rest),
+  });
+}
+
+export function requireType(
+  tree: Tree,
+  type: 'object' | 'array',
+  rest?: readonly (string | number)[],
+): void {
+  if (tree.type !== type)
+    throw accessError(tree, 'INCORRECT_TYPE', `is not ${withArticle(type)}`, rest);
+}
+
+/** Throws for a value that JSON cannot hold. */
+export function fromValue(value: unknown): Incoming {
+  return { text: serialize(value, { lossless: true, sortKeys: false }), isMinified: true };
+}
+
+export function plainJsonOf(tree: Tree): string {
+  const { document, index } = snapshot(tree);
+  return textOf(minifyValue(document, index));
+}
+
+/** Between documents of one dialect other than plain JSON, a value keeps its comments and spelling. */
+export function fromTree(tree: Tree, into: Tree): Incoming {
+  const { syntax } = tree.settings;
+  const keepsText = syntax !== 'json' && syntax === into.settings.syntax;
+  return {
+    text: keepsText ? textOf(write(tree, false)) : plainJsonOf(tree),
+    isMinified: !keepsText,
+  };
+}
+
+export function insertItem(array: Tree, position: number, value: Incoming): void {
+  requireType(array, 'array', [position]);
+  const { length } = array.slots;
+  if (position > length || position < -length) {
+    throw accessError(
+      array,
+      'INDEX_OUT_OF_BOUNDS',
+      `has no index ${position}: its size is ${length}`,
+      [position],
+    );
+  }
+  insert(array, position < 0 ? position + length : position, undefined, value);
+}
+
+export function setChild(container: Tree, key: string | number, value: Incoming): void {
+  requireType(container, typeof key === 'string' ? 'object' : 'array', [key]);
+  const slot = container.find(key);
+  if (slot) overwrite(container, slot, value);
+  else if (typeof key === 'number') insertItem(container, key, value);
+  else insert(container, container.slots.length, key, value);
+}
+
+export function tokensOf(pointer: unknown): string[] {
+  const tokens = splitPointer(checkString(pointer, 'pointer'));
+  if (!Array.isArray(tokens)) throw toError(tokens);
+  return tokens;
+}
+
+/** The key that a pointer's token names in this container. `-` is the place behind an array's end. */
+export function keyIn(container: Tree, token: string): string | number {
+  if (container.type !== 'array') return token;
+  if (token === '-') return container.slots.length;
+  return tokenPosition(token) < 0 ? token : tokenPosition(token);
+}
+
+export function childAt(container: Tree, key: string | number): Tree | undefined {
+  const slot = container.find(key);
+  return slot && container.childOf(slot);
+}
+
+export function follow(tree: Tree, tokens: readonly string[]): Tree | undefined {
+  return tokens.reduce<Tree | undefined>(
+    (each, token) => each && childAt(each, keyIn(each, token)),
+    tree,
+  );
+}
+
+export function setAtPointer(tree: Tree, tokens: readonly string[], value: Incoming): void {
+  if (tokens.length === 0) return replace(tree, value);
+  let reached = 0;
+  for (; reached < tokens.length - 1; reached++) {
+    const child = childAt(tree, keyIn(tree, tokens[reached]));
+    if (!child) break;
+    tree = child;
+  }
+  const missing = tokens.slice(reached + 1);
+  const text =
+    missing.map((token) => `{${quote(token)}:`).join('') + value.text + '}'.repeat(missing.length);
+  setChild(tree, keyIn(tree, tokens[reached]), { text, isMinified: value.isMinified });
+}

@@ -1,0 +1,144 @@
+// JSON Patch (RFC 6902) and JSON Merge Patch (RFC 7396).
+import { deepEqual } from '../document/compare.js';
+import { readAgain } from '../document/owned.js';
+import { splitPointer } from '../document/pointer.js';
+import { badArgument } from '../failure/arguments.js';
+import { JsonError } from '../failure/errors.js';
+import { describeValue, quote } from '../failure/wording.js';
+import { START_OF_STRING } from '../text/origin.js';
+import { remove, replace, type Incoming } from './changes.js';
+import {
+  childAt,
+  follow,
+  fromTree,
+  fromValue,
+  insertItem,
+  keyIn,
+  plainJsonOf,
+  setChild,
+} from './operations.js';
+import { Tree, writtenSettings } from './tree.js';
+import { snapshot, write } from './writer.js';
+
+const OPERATIONS = ['add', 'remove', 'replace', 'move', 'copy', 'test'];
+
+interface Operation {
+  readonly op: string;
+  readonly path: string[];
+  readonly from: string[];
+  readonly value: Incoming | undefined;
+  fail(reason: string): never;
+}
+
+function checkOperation(given: unknown, position: number): Operation {
+  const { op, path, from, value } = Object(given) as Record<string, unknown>;
+  const fail = (reason: string): never => {
+    const failure = {
+      code: 'PATCH_FAILED',
+      message: `Operation ${position} of the patch failed: ${reason}. Nothing was changed.`,
+    } as const;
+    throw new JsonError(typeof path === 'string' ? { ...failure, pointer: path } : failure);
+  };
+  const tokens = (pointer: unknown, name: string): string[] => {
+    const split = typeof pointer === 'string' && splitPointer(pointer);
+    return Array.isArray(split)
+      ? split
+      : fail(`its ${name} is ${describeValue(pointer)}, and no JSON Pointer`);
+  };
+  if (typeof op !== 'string' || !OPERATIONS.includes(op))
+    return fail(`its op is ${describeValue(op)}`);
+  const needsValue = op === 'add' || op === 'replace' || op === 'test';
+  if (needsValue && value === undefined) fail('it has no value');
+  return {
+    op,
+    path: tokens(path, 'path'),
+    from: op === 'move' || op === 'copy' ? tokens(from, 'from') : [],
+    value: needsValue ? fromValue(value) : undefined,
+    fail,
+  };
+}
+
+function existing(root: Tree, tokens: string[], operation: Operation): Tree {
+  return (
+    follow(root, tokens) ??
+    operation.fail(`there is no value at ${quote(['', ...tokens].join('/'))}`)
+  );
+}
+
+function add(root: Tree, operation: Operation, value: Incoming): void {
+  const { path } = operation;
+  if (path.length === 0) return replace(root, value);
+  const parent = existing(root, path.slice(0, -1), operation);
+  const key = keyIn(parent, path[path.length - 1]);
+  if (parent.type === 'object') setChild(parent, key, value);
+  else if (typeof key === 'number' && key <= parent.slots.length) insertItem(parent, key, value);
+  else operation.fail(`the ${parent.type} there has no place ${quote(String(key))}`);
+}
+
+function take(root: Tree, tokens: string[], operation: Operation): void {
+  if (tokens.length === 0) operation.fail('the root cannot be removed');
+  const { slot } = existing(root, tokens, operation);
+  remove(slot!.owner!, slot!);
+}
+
+function run(root: Tree, operation: Operation): void {
+  const { op, path, from, value } = operation;
+  if (op === 'add') return add(root, operation, value!);
+  if (op === 'remove') return take(root, path, operation);
+  if (op === 'replace') return replace(existing(root, path, operation), value!);
+  if (op === 'test') {
+    const expected = new Tree(value!.text, root.settings).place;
+    if (!deepEqual(snapshot(existing(root, path, operation)), expected))
+      operation.fail('the value is not the one that was tested for');
+    return;
+  }
+  const copy = fromTree(existing(root, from, operation), root);
+  if (op === 'move') {
+    if (from.every((token, i) => token === path[i])) {
+      if (from.length < path.length) operation.fail('a value cannot be moved into itself');
+      return;
+    }
+    take(root, from, operation);
+  }
+  add(root, operation, copy);
+}
+
+export function applyPatch(tree: Tree, patch: unknown): void {
+  if (!Array.isArray(patch)) throw badArgument('operations', 'an array', patch);
+  const operations = Array.from(patch, checkOperation);
+  // Any one operation but a move fails before it changes anything. Otherwise a copy goes first.
+  if (operations.length > 1 || operations[0]?.op === 'move') {
+    const document = readAgain(
+      write(tree, false),
+      START_OF_STRING,
+      writtenSettings(tree.settings.syntax),
+    );
+    const trial = new Tree({ document, index: document.root }, tree.settings);
+    for (const operation of operations) run(trial, operation);
+  }
+  for (const operation of operations) run(tree, operation);
+}
+
+const EMPTY_OBJECT: Incoming = { text: '{}', isMinified: true };
+
+export function mergePatch(tree: Tree, value: Incoming): void {
+  const whole = new Tree(value.text, tree.settings);
+  if (whole.type !== 'object') return replace(tree, value);
+  if (tree.type !== 'object') replace(tree, EMPTY_OBJECT);
+  for (const pending = [[tree, whole]]; pending.length > 0;) {
+    const [target, patch] = pending.pop()!;
+    for (const slot of patch.slots) {
+      const [key, change] = [patch.nameOf(slot), patch.childOf(slot)];
+      if (patch.find(key) !== slot) continue;
+      const present = childAt(target, key);
+      if (change.type === 'null') {
+        if (present) remove(target, present.slot!);
+      } else if (change.type === 'object') {
+        if (present?.type !== 'object') setChild(target, key, EMPTY_OBJECT);
+        pending.push([childAt(target, key)!, change]);
+      } else {
+        setChild(target, key, { text: plainJsonOf(change), isMinified: true });
+      }
+    }
+  }
+}

@@ -1,0 +1,87 @@
+// Lays new text out as its neighbours are.
+import { encodeText, textOf } from '../text/utf8.js';
+import { asBuffer } from '../text/buffers.js';
+import { indentText } from '../write/layout.js';
+import { partsAround, type Parts, type Slot, type Tree } from './tree.js';
+import { isComment, leadingSpace, lineStart, spaceAsTrivia, type Trivia } from './trivia.js';
+
+const SAMPLE = 1 << 14;
+
+export interface Style {
+  readonly lineEnd: string;
+  /** One level of indentation; empty where the document is on one line. */
+  readonly unit: string;
+}
+
+const styles = new WeakMap<Tree, Style>();
+
+export function rootOf(tree: Tree): Tree {
+  while (tree.slot?.owner) tree = tree.slot.owner;
+  return tree;
+}
+
+/** The style of the first lines of the document that the tree is in. */
+export function styleOf(tree: Tree): Style {
+  const root = rootOf(tree);
+  let style = styles.get(root);
+  if (style) return style;
+  let sample = root.text?.slice(0, SAMPLE);
+  if (sample === undefined) {
+    const { document, index } = root.place;
+    sample = asBuffer(document.bytesOf(index)).toString('latin1', 0, SAMPLE);
+  }
+  const around = root.slot?.parts
+    ? [...root.slot.parts.lead, ...root.slot.parts.after].join('')
+    : '';
+  const indent = /[\r\n]([ \t]+)[^\s*]/.exec(sample)?.[1] ?? (/[\r\n]/.test(sample) ? '  ' : '');
+  styles.set(
+    root,
+    (style = {
+      lineEnd: /\r\n|\r|\n/.exec(sample + around)?.[0] ?? '\n',
+      unit: indent.slice(0, 10),
+    }),
+  );
+  return style;
+}
+
+export function startOfLine(parts: Parts): string | undefined {
+  return lineStart(parts.lead) ?? lineStart(parts.detached);
+}
+
+/** A line break, and the indentation of the line on which the tree begins. */
+export function lineOf(tree: Tree): string {
+  for (let each: Tree | undefined = tree; each?.slot; each = each.slot.owner) {
+    const start = startOfLine(partsAround(each));
+    if (start !== undefined) return start;
+  }
+  return styleOf(tree).lineEnd;
+}
+
+/** Indents a container's minified text, for a place that begins a line with `start`. */
+export function layOut(json: string, start: string | undefined, near: Tree): string {
+  if (start === undefined || json.length <= 2 || (json[0] !== '{' && json[0] !== '[')) return json;
+  const { unit } = styleOf(near);
+  return textOf(indentText(encodeText(json), unit)).replaceAll('\n', start);
+}
+
+/** The white space that goes behind a comma, for a new child next to `neighbour`. */
+export function spaceBeside(container: Tree, neighbour: Slot): string {
+  const { slots } = container;
+  const parts = container.partsOf(neighbour);
+  const start = startOfLine(parts);
+  if (start !== undefined) return start;
+  if (neighbour !== slots[0]) return leadingSpace(parts.lead);
+  if (slots.length > 1) return spaceBeside(container, slots[1]);
+  const isAiry =
+    parts.lead.length > 0 ||
+    /\s/.test(parts.colon.join('') + partsAround(container).colon.join(''));
+  return isAiry ? ' ' : '';
+}
+
+/** What goes between a new member's key and its value. */
+export function colonBeside(container: Tree, neighbour: Slot | undefined): Trivia {
+  if (container.type !== 'object') return spaceAsTrivia('');
+  const model = neighbour ? container.partsOf(neighbour).colon : partsAround(container).colon;
+  if (model.length === 1 && !isComment(model[0]) && /^ ?: ?$/.test(model[0])) return model;
+  return [model.length > 0 || styleOf(container).unit ? ': ' : ':'];
+}

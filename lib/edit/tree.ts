@@ -1,0 +1,291 @@
+// The values of a document that is being edited. A tree stays a reference into its source until
+// something inside it is touched, and a child has no tree, and no text of its own, until then.
+import type { Syntax } from '../../types/options.js';
+import type { JsonType } from '../../types/values.js';
+import type { Place } from '../document/compare.js';
+import type { Document } from '../document/document.js';
+import { readOwned } from '../document/owned.js';
+import { toError } from '../failure/errors.js';
+import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../options/read.js';
+import { findMember, NOT_FOUND } from '../tape/children.js';
+import { endOf, skip, stringAt, tagAt, typeOfTag } from '../tape/tape.js';
+import {
+  NO_TRIVIA,
+  splitAtBlankLine,
+  splitAtLineEnd,
+  triviaBetween,
+  type Trivia,
+} from './trivia.js';
+
+/** All that is written around a child's value, in this order. */
+export interface Parts {
+  /** Comments before it that are not its own, and stay when it goes. */
+  detached: Trivia;
+  lead: Trivia;
+  /** A member's key as it is spelled, and what stands between that and the value. */
+  key: string;
+  colon: Trivia;
+  beforeComma: Trivia;
+  trail: Trivia;
+  /** Lines behind it. In a source, only a root has any. */
+  after: Trivia;
+}
+
+/** What stands between two children in the source, or between a child and a bracket. */
+export interface Gap extends Pick<Parts, 'beforeComma' | 'trail' | 'detached' | 'lead'> {
+  readonly hasComma: boolean;
+  /** Where the next child's own text begins. */
+  readonly cut: number;
+}
+
+export const enum Change {
+  None,
+  Comments,
+  Data,
+}
+
+/** A place for a value: in a container, or at the root. */
+export class Slot {
+  tree: Tree | undefined = undefined;
+  /** Set once the slot is no longer written straight from the source. */
+  parts: Parts | undefined = undefined;
+  name: string | undefined = undefined;
+  removed = false;
+  /** Where it last stood among the owner's children. It is checked before it is believed. */
+  position: number;
+
+  constructor(
+    readonly owner: Tree | undefined,
+    /** Its position and its value's tape index in the owner's source; -1 for a new slot. */
+    readonly ordinal: number,
+    readonly index: number,
+  ) {
+    this.position = ordinal;
+  }
+}
+
+const TYPES: Record<string, JsonType> = {
+  '{': 'object',
+  '[': 'array',
+  '"': 'string',
+  t: 'boolean',
+  f: 'boolean',
+  n: 'null',
+};
+
+/** The settings for reading back what was written. Comments can be set on any document. */
+export function writtenSettings(
+  syntax: Syntax,
+  protoKeys: ReadSettings['protoKeys'] = 'keep',
+): ReadSettings {
+  return {
+    ...READ_DEFAULTS,
+    maxDepth: MAX_DEPTH,
+    syntax: syntax === 'json' ? 'jsonc' : syntax,
+    protoKeys: protoKeys === 'remove' ? protoKeys : 'keep',
+  };
+}
+
+export function readText(text: string, settings: ReadSettings): Document {
+  const [document, failure] = readOwned(text, settings);
+  if (failure) throw toError(failure);
+  return document;
+}
+
+export class Tree {
+  slot: Slot | undefined = undefined;
+  /** The public object for this tree, made on demand. */
+  node: object | undefined = undefined;
+  change = Change.None;
+  /** A new value's text, until something needs it parsed. */
+  text: string | undefined = undefined;
+  /** What stands before the closing bracket, and whether a comma does. Unset while as in the source. */
+  ending: { tail: Trivia; hasComma: boolean } | undefined = undefined;
+  /** The children that the source has, and those that there are now. */
+  private inSource: readonly Slot[] | undefined = undefined;
+  private current: Slot[] | undefined = undefined;
+  /** The members that the source does not have. */
+  added: Map<string, Slot> | undefined = undefined;
+  private source: Place | undefined = undefined;
+
+  constructor(
+    content: Place | string,
+    /** The options of the document that this is part of. */
+    readonly settings: ReadSettings,
+  ) {
+    this.become(content);
+  }
+
+  /** Takes another value. The children of the old one are on their own from here on. */
+  become(content: Place | string): void {
+    for (const slot of this.current ?? []) if (slot.tree) slot.tree.slot = undefined;
+    this.text = typeof content === 'string' ? content : undefined;
+    this.source = typeof content === 'string' ? undefined : content;
+    this.inSource = this.current = this.added = this.ending = undefined;
+    this.change = Change.None;
+  }
+
+  /** Where the value stands in its source, whatever has been changed inside it. */
+  get place(): Place {
+    if (this.source) return this.source;
+    const document = readText(
+      this.text!,
+      writtenSettings(this.settings.syntax, this.settings.protoKeys),
+    );
+    return (this.source = { document, index: document.root });
+  }
+
+  get type(): JsonType {
+    if (this.text !== undefined)
+      return TYPES[this.text[0]] ?? (this.text[0] === "'" ? 'string' : 'number');
+    return typeOfTag(tagAt(this.place.document.tape, this.place.index));
+  }
+
+  get isContainer(): boolean {
+    return this.type === 'object' || this.type === 'array';
+  }
+
+  get slots(): Slot[] {
+    return this.current ?? this.open();
+  }
+
+  private open(): Slot[] {
+    this.inSource = [];
+    if (!this.isContainer) return (this.current = []);
+    const { document, index } = this.place;
+    const { tape } = document;
+    const keyWords = this.type === 'object' ? 1 : 0;
+    const slots: Slot[] = [];
+    for (let i = index + 1, end = endOf(tape, index); i < end; i = skip(tape, i + keyWords)) {
+      slots.push(new Slot(this, slots.length, i + keyWords));
+    }
+    this.inSource = slots;
+    return (this.current = slots.slice());
+  }
+
+  get originals(): readonly Slot[] {
+    if (!this.inSource) this.open();
+    return this.inSource!;
+  }
+
+  childOf(slot: Slot): Tree {
+    if (slot.tree) return slot.tree;
+    const child = new Tree({ document: this.place.document, index: slot.index }, this.settings);
+    child.slot = slot;
+    return (slot.tree = child);
+  }
+
+  nameOf(slot: Slot): string {
+    return (slot.name ??= stringAt(this.place.document.tape, slot.index - 1));
+  }
+
+  /** The last member with this key, or the item at this position. */
+  find(key: string | number): Slot | undefined {
+    if (this.type !== (typeof key === 'string' ? 'object' : 'array')) return undefined;
+    const { slots } = this;
+    if (typeof key === 'number') return slots.at(key);
+    const added = this.added?.get(key);
+    const index = added ? NOT_FOUND : findMember(this.place.document, this.place.index, key);
+    if (index === NOT_FOUND) return added;
+    const originals = this.originals;
+    let first = 0;
+    for (let last = originals.length - 1; first < last;) {
+      const middle = (first + last) >> 1;
+      if (originals[middle].index < index) first = middle + 1;
+      else last = middle;
+    }
+    return originals[first].removed ? undefined : originals[first];
+  }
+
+  /** The gap before the source's child `ordinal`; for their count, the one before the bracket. */
+  gap(ordinal: number): Gap {
+    const { document, index } = this.place;
+    const originals = this.originals;
+    const isLast = ordinal === originals.length;
+    const start =
+      ordinal === 0 ? document.startOf(index) + 1 : document.endOf(originals[ordinal - 1].index);
+    const end = isLast
+      ? document.endOf(index) - 1
+      : document.startOf(originals[ordinal].index - (this.type === 'object' ? 1 : 0));
+    if (end - start === (ordinal === 0 || isLast ? 0 : 1)) {
+      return {
+        beforeComma: NO_TRIVIA,
+        hasComma: end > start,
+        trail: NO_TRIVIA,
+        detached: NO_TRIVIA,
+        lead: NO_TRIVIA,
+        cut: end,
+      };
+    }
+    const pieces = triviaBetween(document, start, end);
+    const comma = pieces.indexOf(',');
+    const beforeComma = pieces.slice(0, Math.max(comma, 0));
+    const [sameLine, rest] = splitAtLineEnd(pieces.slice(comma + 1), isLast);
+    const [parted, lead] = isLast ? [NO_TRIVIA, rest] : splitAtBlankLine(rest);
+    // A comment on the line of the opening bracket is the container's.
+    const [trail, detached] =
+      ordinal === 0 ? [NO_TRIVIA, [...sameLine, ...parted]] : [sameLine, parted];
+    const cut = end - Buffer.byteLength(detached.join('') + lead.join(''));
+    return { beforeComma, hasComma: comma >= 0, trail, detached, lead, cut };
+  }
+
+  partsOf(slot: Slot): Parts {
+    if (slot.parts) return slot.parts;
+    const { document } = this.place;
+    const { detached, lead } = this.gap(slot.ordinal);
+    const { beforeComma, trail } = this.gap(slot.ordinal + 1);
+    const isMember = this.type === 'object';
+    const key = isMember ? document.textOf(slot.index - 1) : '';
+    const colon = isMember
+      ? triviaBetween(document, document.endOf(slot.index - 1), document.startOf(slot.index))
+      : NO_TRIVIA;
+    return (slot.parts = { detached, lead, key, colon, beforeComma, trail, after: NO_TRIVIA });
+  }
+
+  endingOf(): NonNullable<Tree['ending']> {
+    if (this.ending) return this.ending;
+    const { detached, lead, hasComma } = this.gap(this.originals.length);
+    return (this.ending = { tail: [...detached, ...lead], hasComma });
+  }
+}
+
+/** The root's slot, and what stands around the root. */
+export function rootParts(tree: Tree): Parts {
+  const slot = (tree.slot ??= new Slot(undefined, -1, -1));
+  return (slot.parts ??= {
+    detached: NO_TRIVIA,
+    lead: NO_TRIVIA,
+    key: '',
+    colon: NO_TRIVIA,
+    beforeComma: NO_TRIVIA,
+    trail: NO_TRIVIA,
+    after: NO_TRIVIA,
+  });
+}
+
+export function partsAround(tree: Tree): Parts {
+  return tree.slot?.owner ? tree.slot.owner.partsOf(tree.slot) : rootParts(tree);
+}
+
+/** The root of a whole document, with the text around it. */
+export function treeOfDocument(document: Document, settings = document.settings): Tree {
+  const tree = new Tree({ document, index: document.root }, settings);
+  const parts = rootParts(tree);
+  parts.lead = triviaBetween(document, 0, document.startOf(document.root));
+  const end = document.endOf(document.root);
+  if (end < document.length)
+    [parts.trail, parts.after] = splitAtLineEnd(
+      triviaBetween(document, end, document.length),
+      true,
+    );
+  return tree;
+}
+
+export function keyOf({ slot }: Tree): string | number | undefined {
+  if (!slot?.owner) return undefined;
+  if (slot.owner.type === 'object') return slot.owner.nameOf(slot);
+  const { slots } = slot.owner;
+  if (slots[slot.position] !== slot)
+    for (const [position, each] of slots.entries()) each.position = position;
+  return slot.position;
+}

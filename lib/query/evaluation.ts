@@ -1,0 +1,224 @@
+// Runs a parsed JSONPath over the tape. A node is a tape index, and no JS value is built.
+import {
+  compareNumbers,
+  compareStrings,
+  deepEqual,
+  visibleChildren,
+  type Place,
+} from '../document/compare.js';
+import type { Document } from '../document/document.js';
+import { JsonError } from '../failure/errors.js';
+import { findEncodedMember, findItem, NOT_FOUND, sizeOf } from '../tape/children.js';
+import {
+  isContainer,
+  isNumber,
+  numberAt,
+  skip,
+  step,
+  stringAt,
+  stringLength,
+  stringStart,
+  Tag,
+  tagAt,
+} from '../tape/tape.js';
+import { Extent, measureText } from '../text/utf8.js';
+import { compilePattern } from './patterns.js';
+import type { Operand, Operator, Query, Selector, Slice, Test } from './syntax.js';
+
+/** Descendant segments multiply their results, so a short path could otherwise fill the heap. */
+const MOST_NODES = 2 ** 25;
+
+/** A value on a tape, a number that a function gave, or nothing. */
+type Value = Place | number | undefined;
+
+const tagOf = (place: Place): Tag => tagAt(place.document.tape, place.index);
+
+function asNumber(value: Value): number | undefined {
+  if (typeof value !== 'object') return value;
+  return isNumber(tagOf(value)) ? numberAt(value.document.tape, value.index) : undefined;
+}
+
+function asString(value: Value): string | undefined {
+  return typeof value === 'object' && tagOf(value) === Tag.String
+    ? stringAt(value.document.tape, value.index)
+    : undefined;
+}
+
+/** Negative, zero or positive for two numbers or two strings; otherwise `NaN`. */
+function order(a: Value, b: Value): number {
+  if (typeof a !== 'object' || typeof b !== 'object')
+    return (asNumber(a) ?? NaN) - (asNumber(b) ?? NaN);
+  if (isNumber(tagOf(a)) && isNumber(tagOf(b))) return compareNumbers(a, b);
+  return tagOf(a) === Tag.String && tagOf(b) === Tag.String ? compareStrings(a, b) : NaN;
+}
+
+function compare(operator: Operator, a: Value, b: Value): boolean {
+  const sign = order(a, b);
+  if (operator === '<' || operator === '>') return operator === '<' ? sign < 0 : sign > 0;
+  const equal =
+    sign === 0 ||
+    (Number.isNaN(sign) &&
+      (typeof a === 'object' && typeof b === 'object' ? deepEqual(a, b) : a === b));
+  if (operator === '==' || operator === '!=') return equal === (operator === '==');
+  return equal || (operator === '<=' ? sign < 0 : sign > 0);
+}
+
+function lengthOf(value: Value): number | undefined {
+  if (typeof value !== 'object') return undefined;
+  const { document, index } = value;
+  const tag = tagOf(value);
+  if (tag === Tag.Object && document.mayRepeatKeys) return visibleChildren(document, index).length;
+  if (isContainer(tag)) return sizeOf(document, index);
+  if (tag !== Tag.String) return undefined;
+  const start = stringStart(document.tape, index);
+  return measureText(
+    document.tape.strings,
+    start,
+    start + stringLength(document.tape, index),
+    false,
+  )[Extent.CodePoints];
+}
+
+export class Evaluation {
+  /** A query from `$` inside a filter selects the same for every candidate. */
+  readonly #fromRoot = new Map<Query, number[]>();
+
+  constructor(
+    private readonly document: Document,
+    private readonly root: number,
+  ) {}
+
+  select(query: Query, current: number): number[] {
+    let nodes = query.fromRoot ? this.#fromRoot.get(query) : undefined;
+    if (nodes) return nodes;
+    nodes = [query.fromRoot ? this.root : current];
+    for (const { descends, selectors } of query.segments) {
+      const found: number[] = [];
+      for (const node of nodes) {
+        if (descends) this.#descend(selectors, node, found);
+        else this.#apply(selectors, node, found);
+      }
+      nodes = found;
+    }
+    if (query.fromRoot) this.#fromRoot.set(query, nodes);
+    return nodes;
+  }
+
+  #descend(selectors: readonly Selector[], node: number, found: number[]): void {
+    const { document } = this;
+    const { tape } = document;
+    if (!isContainer(tagAt(tape, node))) return;
+    if (!document.mayRepeatKeys) {
+      for (let i = node, end = skip(tape, node); i < end; i = step(tape, i)) {
+        if (isContainer(tagAt(tape, i))) this.#apply(selectors, i, found);
+      }
+      return;
+    }
+    for (const pending = [node]; pending.length > 0;) {
+      const container = pending.pop()!;
+      this.#apply(selectors, container, found);
+      for (const child of visibleChildren(document, container).reverse()) {
+        if (isContainer(tagAt(tape, child))) pending.push(child);
+      }
+    }
+  }
+
+  #apply(selectors: readonly Selector[], node: number, found: number[]): void {
+    const tag = tagAt(this.document.tape, node);
+    if (!isContainer(tag)) return;
+    for (const selector of selectors) {
+      if (selector.kind === 'name' || selector.kind === 'index') {
+        const child = this.#child(selector, node);
+        if (child !== NOT_FOUND) found.push(child);
+      } else if (selector.kind === 'slice') {
+        if (tag === Tag.Array) this.#slice(selector, node, found);
+      } else {
+        for (const child of visibleChildren(this.document, node)) {
+          if (selector.kind === 'wildcard' || this.#test(selector.test, child)) found.push(child);
+        }
+      }
+      if (found.length > MOST_NODES) {
+        throw new JsonError({
+          code: 'CAPACITY',
+          message: 'The query selects more than 33,554,432 values.',
+        });
+      }
+    }
+  }
+
+  #child(selector: Selector, node: number): number {
+    const tag = tagAt(this.document.tape, node);
+    if (selector.kind === 'name' && tag === Tag.Object)
+      return findEncodedMember(this.document, node, selector.key);
+    return selector.kind === 'index' && tag === Tag.Array
+      ? findItem(this.document, node, selector.index)
+      : NOT_FOUND;
+  }
+
+  #slice({ start, end, step: stride }: Slice, array: number, found: number[]): void {
+    const size = sizeOf(this.document, array);
+    const [least, most] = stride > 0 ? [0, size] : [-1, size - 1];
+    const bound = (position: number): number =>
+      Math.min(Math.max(position < 0 ? position + size : position, least), most);
+    const from = start === undefined ? (stride > 0 ? least : most) : bound(start);
+    const to = end === undefined ? (stride > 0 ? most : least) : bound(end);
+    for (let i = from; (to - i) * stride > 0; i += stride)
+      found.push(findItem(this.document, array, i));
+  }
+
+  /** The one node of a singular query, found with no lists. */
+  #follow(query: Query, current: number): number {
+    let node = query.fromRoot ? this.root : current;
+    for (let i = 0; i < query.segments.length && node !== NOT_FOUND; i++)
+      node = this.#child(query.segments[i].selectors[0], node);
+    return node;
+  }
+
+  #test(test: Test, current: number): boolean {
+    switch (test.kind) {
+      case 'query':
+        return test.isSingular
+          ? this.#follow(test, current) !== NOT_FOUND
+          : this.select(test, current).length > 0;
+      case 'or':
+        return test.tests.some((each) => this.#test(each, current));
+      case 'and':
+        return test.tests.every((each) => this.#test(each, current));
+      case 'not':
+        return !this.#test(test.test, current);
+      case 'compare':
+        return compare(
+          test.operator,
+          this.#value(test.left, current),
+          this.#value(test.right, current),
+        );
+      default: {
+        const text = asString(this.#value(test.text, current));
+        const pattern = asString(this.#value(test.pattern, current));
+        if (text === undefined || pattern === undefined) return false;
+        const matcher = compilePattern(pattern)?.matcher(text);
+        return (test.kind === 'match' ? matcher?.matches() : matcher?.find()) ?? false;
+      }
+    }
+  }
+
+  #value(operand: Operand, current: number): Value {
+    switch (operand.kind) {
+      case 'literal':
+        return operand.place;
+      case 'length':
+        return lengthOf(this.#value(operand.of, current));
+      case 'query':
+        return this.#place(this.#follow(operand, current));
+      default: {
+        const nodes = this.select(operand.of, current);
+        if (operand.kind === 'count') return nodes.length;
+        return nodes.length === 1 ? this.#place(nodes[0]) : undefined;
+      }
+    }
+  }
+
+  #place(index: number): Value {
+    return index === NOT_FOUND ? undefined : { document: this.document, index };
+  }
+}
