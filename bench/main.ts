@@ -7,7 +7,9 @@ import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
 import { editing, queries } from './groups/editing.js';
 import { memory } from './groups/memory.js';
+import { servers } from './groups/servers.js';
 import { stalls } from './groups/stalls.js';
+import { startup } from './groups/startup.js';
 import { streams } from './groups/streams.js';
 import { values } from './groups/values.js';
 import { settings } from './measure.js';
@@ -24,6 +26,8 @@ const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
   stalls,
   queries,
   editing,
+  servers,
+  startup,
 };
 
 async function main(): Promise<void> {

@@ -2,12 +2,19 @@
 // wrapper over the same code, so that a program never has two copies of a class.
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
-import { buildSync } from 'esbuild';
+import { build, type Plugin } from 'esbuild';
 
 const shared = { bundle: true, platform: 'node', target: 'node20', packages: 'external' } as const;
 
-function exportsOf(entry: string): string[] {
-  const { metafile } = buildSync({
+/** The server entries load the main entry, and do not hold a copy of it. */
+const mainEntryOutside: Plugin = {
+  name: 'main entry outside',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /\/index\.js$/ }, () => ({ path: './index.js', external: true })),
+};
+
+async function exportsOf(entry: string): Promise<string[]> {
+  const { metafile } = await build({
     ...shared,
     entryPoints: [`lib/${entry}.ts`],
     format: 'esm',
@@ -17,23 +24,47 @@ function exportsOf(entry: string): string[] {
   return Object.values(metafile.outputs)[0].exports;
 }
 
-function writeWrapper(entry: string): void {
-  const names = exportsOf(entry).join(', ');
+function writeEntry(entry: string, code: string, types: string): void {
+  // Node scans a CommonJS file that is imported for its exports. This one is quick to scan.
   writeFileSync(
-    `dist/${entry}.mjs`,
-    `import entry from './${entry}.js';\nexport const { ${names} } = entry;\n`,
+    `dist/${entry}.cjs`,
+    `const entry = require('./${entry}.js');\nmodule.exports = { entry };\n`,
   );
-  writeFileSync(`dist/${entry}.d.mts`, `export * from './${entry}.js';\n`);
+  writeFileSync(`dist/${entry}.mjs`, `import loaded from './${entry}.cjs';\n${code}\n`);
+  writeFileSync(`dist/${entry}.d.mts`, `${types}\n`);
 }
 
-rmSync('dist', { recursive: true, force: true });
-buildSync({ ...shared, entryPoints: ['lib/index.ts'], outfile: 'dist/index.js' });
-writeWrapper('index');
-buildSync({ ...shared, entryPoints: ['lib/cli/main.ts'], outfile: 'dist/cli.js' });
-execFileSync(
-  process.execPath,
-  [require.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json'],
-  {
-    stdio: 'inherit',
-  },
-);
+async function main(): Promise<void> {
+  rmSync('dist', { recursive: true, force: true });
+  await build({
+    ...shared,
+    entryPoints: { index: 'lib/index.ts', cli: 'lib/cli/main.ts' },
+    outdir: 'dist',
+  });
+  await build({
+    ...shared,
+    entryPoints: ['lib/http.ts', 'lib/express.ts', 'lib/fastify.ts'],
+    outdir: 'dist',
+    plugins: [mainEntryOutside],
+  });
+  for (const entry of ['index', 'http', 'express']) {
+    const names = (await exportsOf(entry)).join(', ');
+    writeEntry(
+      entry,
+      `export const { ${names} } = loaded.entry;`,
+      `export * from './${entry}.js';`,
+    );
+  }
+  writeEntry(
+    'fastify',
+    'export default loaded.entry;',
+    "import plugin from './fastify.js';\nexport default plugin;",
+  );
+  execFileSync(
+    process.execPath,
+    [require.resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json'],
+    { stdio: 'inherit' },
+  );
+}
+
+void main();

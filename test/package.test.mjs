@@ -1,6 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import * as imported from 'tapejson';
 import { expect, it } from 'vitest';
+import { root } from './support/processes.mjs';
 
 it('gives import and require the same objects', () => {
   const required = createRequire(import.meta.url)('tapejson');
@@ -11,4 +13,26 @@ it('gives import and require the same objects', () => {
 it('names each error code by itself', () => {
   expect(Object.keys(imported.ErrorCode)).toHaveLength(34);
   for (const [name, code] of Object.entries(imported.ErrorCode)) expect(code).toBe(name);
+});
+
+it('gives the Fastify plugin to import and to require', async () => {
+  const required = createRequire(import.meta.url)('tapejson/fastify');
+  expect([(await import('tapejson/fastify')).default, required.default]).toEqual([
+    required,
+    required,
+  ]);
+});
+
+it('says why the addon cannot load, where, and what to do', () => {
+  const env = { ...process.env, TAPEJSON_ADDON: 'package.json' };
+  const { stderr } = spawnSync(process.execPath, ['-e', "require('tapejson')"], {
+    cwd: root,
+    env,
+    encoding: 'utf8',
+  });
+  expect(stderr).toMatch(
+    new RegExp(
+      `on ${process.platform}-${process.arch} .*\\nCause: [^]*package\\.json[^]*\\nRemedy: `,
+    ),
+  );
 });

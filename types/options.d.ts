@@ -46,7 +46,15 @@ export type NumberMode = 'number' | 'bigint' | 'string' | ((text: string) => unk
 
 /** `JSON.parse`'s reviver. `context.source` is the text of a primitive that nothing has changed. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-export type Reviver = (this: any, key: string, value: any, context: { source?: string }) => unknown;
+export type Reviver<T = unknown> = (
+  this: any,
+  key: string,
+  value: any,
+  context: { source?: string },
+) => T;
+
+// The two functions that return `never` give an inline callback its parameter types while the
+// type arguments are still being inferred.
 
 /** How JS values are built. */
 export interface ValueOptions<
@@ -59,7 +67,7 @@ export interface ValueOptions<
    */
   numbers?: N | ((text: string) => never) | undefined;
   /** Called for every value, as by `JSON.parse`. */
-  reviver?: R | undefined;
+  reviver?: R | Reviver<never> | undefined;
 }
 
 /** The type of a number that is built in mode `N`. */

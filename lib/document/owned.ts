@@ -8,15 +8,17 @@ import { toError } from '../failure/errors.js';
 import { activeKernel } from '../native/kernels.js';
 import type { ReadSettings } from '../options/read.js';
 import { regionsFor } from '../tape/arena.js';
-import { Memory } from '../tape/memory.js';
-import { asBuffer } from '../text/buffers.js';
+import { Memory, threadMemory } from '../tape/memory.js';
+import { asBuffer, copyBytes } from '../text/buffers.js';
 import type { Origin } from '../text/origin.js';
 import { Document } from './document.js';
 import { DocumentReader } from './read.js';
 
-const SMALL = 1 << 16;
+const SMALL = 1 << 20;
+/** A longer string gets pages of its own from V8, which costs more than an ArrayBuffer. */
+const TINY = 1 << 16;
 
-const shared = new Memory(true);
+const shared = threadMemory();
 let resident: Document | undefined;
 
 /** A reader with memory of its own, for one document. */
@@ -29,17 +31,24 @@ export function readAgain(bytes: Uint8Array, origin: Origin, settings: ReadSetti
   const reader = privateReader(settings);
   // A guess that nearly always fits spares the pass that measures the text.
   const { length } = bytes;
-  if (length <= SMALL) reader.memory.grow(regionsFor(length, (length >> 3) + 64, false), length);
+  if (length <= TINY) reader.memory.grow(regionsFor(length, (length >> 3) + 64, false), length);
   const failure = reader.readText(bytes, origin, false);
   if (failure) throw toError(failure);
   return reader.document;
 }
 
-/** Saves the source in a string, which costs no ArrayBuffer. */
+/** Saves the source: a tiny one in a string, which costs no ArrayBuffer. */
 function park(document: Document, source: Uint8Array, start: number, end: number): void {
-  const saved = asBuffer(source).toString('latin1', start, end);
+  const saved =
+    end - start > TINY
+      ? copyBytes(source.subarray(start, end))
+      : asBuffer(source).toString('latin1', start, end);
   document.reload = () =>
-    readAgain(Buffer.from(saved, 'latin1'), document.origin, document.settings);
+    readAgain(
+      typeof saved === 'string' ? Buffer.from(saved, 'latin1') : saved,
+      document.origin,
+      document.settings,
+    );
 }
 
 export function readOwned(
@@ -72,7 +81,7 @@ export function copySource(document: Document, start: number, end: number): Docu
   const settings = document.settings.containerRoot
     ? { ...document.settings, containerRoot: false }
     : document.settings;
-  if (end - start > SMALL) return readAgain(document.source.subarray(start, end), origin, settings);
+  if (end - start > TINY) return readAgain(document.source.subarray(start, end), origin, settings);
   const copy = new Document();
   copy.settings = settings;
   copy.origin = origin;

@@ -1,16 +1,14 @@
 // The reader for documents that are gone when the call that read them returns.
 import { activeKernel } from '../native/kernels.js';
 import { READ_DEFAULTS, type ReadSettings } from '../options/read.js';
-import { Memory } from '../tape/memory.js';
+import { threadMemory } from '../tape/memory.js';
 import { privateReader } from './owned.js';
 import { DocumentReader } from './read.js';
 
 /** A larger document gets memory of its own, which is free to go as soon as the call returns. */
 const LARGEST_SHARED = 1 << 23;
-/** Nobody can release this memory by hand, and large and small calls may well take turns. */
-const PATIENCE = 256;
 
-const shared = new DocumentReader(new Memory(true, Infinity, Infinity, PATIENCE), READ_DEFAULTS, 0);
+const shared = new DocumentReader(threadMemory(), READ_DEFAULTS, 0);
 
 /** No caller's code may run until the reader's document has been used for the last time. */
 export function transientReader(settings: ReadSettings, length: number): DocumentReader {

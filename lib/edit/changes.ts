@@ -1,7 +1,6 @@
 // The changes that all editing is made of. None of them can fail.
 import { stringEquals } from '../tape/tape.js';
 import { keyFor } from '../tape/keys.js';
-import { quote } from '../write/serialize.js';
 import { colonBeside, layOut, lineOf, spaceBeside, startOfLine, styleOf } from './style.js';
 import { Change, partsAround, Slot, Tree, type Parts } from './tree.js';
 import {
@@ -33,7 +32,10 @@ function namesakes(object: Tree, slot: Slot): Slot[] {
   if (originals.length <= SMALL_OBJECT) {
     const { tape } = document;
     const { bytes } = keyFor(object.nameOf(slot));
-    return originals.filter((each) => stringEquals(tape, each.index - 1, bytes, 0, bytes.length));
+    const { length } = bytes;
+    return originals.filter(
+      (each) => each === slot || stringEquals(tape, each.index - 1, bytes, 0, length),
+    );
   }
   if (!document.mayRepeatKeys) return [slot];
   let byName = repeats.get(originals);
@@ -76,18 +78,10 @@ function textFor(value: Incoming, start: string | undefined, near: Tree): string
   return value.isMinified ? layOut(value.text, start, near) : value.text;
 }
 
-function fill(container: Tree, slot: Slot, value: Incoming): void {
-  if (slot.tree) slot.tree.slot = undefined;
-  slot.tree = new Tree(
-    textFor(value, startOfLine(container.partsOf(slot)), container),
-    container.settings,
-  );
-  slot.tree.slot = slot;
-}
-
 /** Puts another value in a slot. The old one's tree is on its own from here on. */
 export function overwrite(container: Tree, slot: Slot, value: Incoming): void {
-  fill(container, slot, value);
+  slot.text = textFor(value, startOfLine(container.partsOf(slot)), container);
+  if (slot.tree) slot.tree = slot.tree.slot = undefined;
   markSlot(slot, Change.Data);
 }
 
@@ -122,6 +116,19 @@ function goFirst(container: Tree, first: Slot): Pick<Parts, 'detached' | 'lead'>
   return { detached, lead: spaceAsTrivia(leadingSpace(lead)) };
 }
 
+/** The parts of a new child, but for its key. */
+function modelAt(container: Tree, position: number): Parts {
+  const neighbour = container.slots.at(Math.max(position - 1, 0));
+  if (position > 1 && neighbour?.model?.detached.length === 0 && !neighbour.parts)
+    return neighbour.model;
+  const colon = colonBeside(container, neighbour);
+  let before: Pick<Parts, 'detached' | 'lead'>;
+  if (!neighbour) before = open(container);
+  else if (position === 0) before = goFirst(container, neighbour);
+  else before = { detached: NO_TRIVIA, lead: spaceAsTrivia(spaceBeside(container, neighbour)) };
+  return { ...before, key: '', colon, beforeComma: NO_TRIVIA, trail: NO_TRIVIA, after: NO_TRIVIA };
+}
+
 /** Adds a child at a position; `name` is its key, in an object. */
 export function insert(
   container: Tree,
@@ -130,26 +137,10 @@ export function insert(
   value: Incoming,
 ): void {
   const { slots } = container;
-  const neighbour = slots.at(Math.max(position - 1, 0));
-  const colon = colonBeside(container, neighbour);
-  let before: Pick<Parts, 'detached' | 'lead'>;
-  if (!neighbour) before = open(container);
-  else if (position === 0) before = goFirst(container, neighbour);
-  else before = { detached: NO_TRIVIA, lead: spaceAsTrivia(spaceBeside(container, neighbour)) };
-
   const slot = new Slot(container, -1, -1);
-  const key = name === undefined ? '' : quote(name);
-  slot.parts = {
-    detached: before.detached,
-    lead: before.lead,
-    key,
-    colon,
-    beforeComma: NO_TRIVIA,
-    trail: NO_TRIVIA,
-    after: NO_TRIVIA,
-  };
+  slot.model = modelAt(container, position);
+  slot.text = textFor(value, startOfLine(slot.model), container);
   slot.position = position;
-  fill(container, slot, value);
   if (position === slots.length) slots.push(slot);
   else slots.splice(position, 0, slot);
   if (name !== undefined) (container.added ??= new Map()).set((slot.name = name), slot);

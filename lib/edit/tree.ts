@@ -9,6 +9,7 @@ import { toError } from '../failure/errors.js';
 import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../options/read.js';
 import { findMember, NOT_FOUND } from '../tape/children.js';
 import { endOf, skip, stringAt, tagAt, typeOfTag } from '../tape/tape.js';
+import { quote } from '../write/serialize.js';
 import {
   NO_TRIVIA,
   splitAtBlankLine,
@@ -49,6 +50,9 @@ export class Slot {
   tree: Tree | undefined = undefined;
   /** Set once the slot is no longer written straight from the source. */
   parts: Parts | undefined = undefined;
+  /** A new slot's value, and the parts that it shares with those added before it, until either is needed. */
+  text: string | undefined = undefined;
+  model: Parts | undefined = undefined;
   name: string | undefined = undefined;
   removed = false;
   /** Where it last stood among the owner's children. It is checked before it is believed. */
@@ -170,7 +174,10 @@ export class Tree {
 
   childOf(slot: Slot): Tree {
     if (slot.tree) return slot.tree;
-    const child = new Tree({ document: this.place.document, index: slot.index }, this.settings);
+    const child = new Tree(
+      slot.text ?? { document: this.place.document, index: slot.index },
+      this.settings,
+    );
     child.slot = slot;
     return (slot.tree = child);
   }
@@ -231,6 +238,8 @@ export class Tree {
 
   partsOf(slot: Slot): Parts {
     if (slot.parts) return slot.parts;
+    if (slot.model)
+      return (slot.parts = { ...slot.model, key: slot.name === undefined ? '' : quote(slot.name) });
     const { document } = this.place;
     const { detached, lead } = this.gap(slot.ordinal);
     const { beforeComma, trail } = this.gap(slot.ordinal + 1);

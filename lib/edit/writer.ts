@@ -28,7 +28,7 @@ function addSlot(pieces: (Piece | Tree)[], container: Tree, slot: Slot, hasComma
   addTrivia(pieces, parts.lead);
   pieces.push(parts.key);
   addTrivia(pieces, parts.colon);
-  pieces.push(container.childOf(slot));
+  pieces.push(slot.tree ?? slot.text ?? container.place.document.bytesOf(slot.index));
   addTrivia(pieces, parts.beforeComma);
   if (hasComma) pieces.push(',');
   addTrivia(pieces, parts.trail);
@@ -42,7 +42,9 @@ function piecesOfContainer(container: Tree): (Piece | Tree)[] {
   const pieces: (Piece | Tree)[] = [container.type === 'object' ? '{' : '['];
   // A child that has become the last, or is the last no more, may gain or lose its comma.
   const isAsInSource = (i: number): boolean =>
-    slots[i].parts === undefined && (i === slots.length - 1) === (slots[i].ordinal === lastOrdinal);
+    slots[i].parts === undefined &&
+    slots[i].ordinal >= 0 &&
+    (i === slots.length - 1) === (slots[i].ordinal === lastOrdinal);
   for (let i = 0; i < slots.length; i++) {
     if (!isAsInSource(i)) {
       addSlot(pieces, container, slots[i], i < slots.length - 1 || ending.hasComma);

@@ -108,3 +108,8 @@ export class Memory {
     return new Arena(regions);
   }
 }
+
+/** Memory that all callers on a thread share. Large and small calls may well take turns, so it is patient. */
+export function threadMemory(): Memory {
+  return new Memory(true, Infinity, Infinity, 256);
+}

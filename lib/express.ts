@@ -1,0 +1,113 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { BodyOptions, LazyOptions } from '../types/server.js';
+import { badArgument, checkBoolean, checkFunction, checkString } from './failure/arguments.js';
+import { parseDocument } from './index.js';
+import {
+  BodyParser,
+  charsetOf,
+  checkOptions,
+  encodingFor,
+  limitInBytes,
+  mediaTypeOf,
+} from './server/body-parser.js';
+import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
+import { receive } from './server/receive.js';
+
+/** The options of `express.json()`, and those of tapejson. */
+export interface JsonOptions extends BodyOptions, LazyOptions {
+  /** As in Express: take only an object or an array. Default `true`. */
+  strict?: boolean | undefined;
+  /** Which requests to parse: types as for `request.is`, or a test. Default `'application/json'`. */
+  type?: string | string[] | ((request: IncomingMessage) => unknown) | undefined;
+  /** Gets the inflated bytes before they are parsed. If it throws, the answer is 403. */
+  verify?:
+    | ((request: IncomingMessage, response: ServerResponse, bytes: Buffer, charset: string) => void)
+    | undefined;
+  /** Take compressed bodies. Default `true`. */
+  inflate?: boolean | undefined;
+  /** The charset of a request that names none. Default `'utf-8'`. */
+  defaultCharset?: string | undefined;
+}
+
+/** Middleware for Express and Connect. */
+export type Middleware = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: (error?: unknown) => void,
+) => void;
+
+/** `_body` is how the parsers of Express 4 tell each other that the body has been read. */
+type Request = IncomingMessage & { body?: unknown; _body?: boolean; is?(types: string[]): unknown };
+
+const DEFAULT_LIMIT = 100 * 1024;
+
+function typeTest(type: NonNullable<JsonOptions['type']>): (request: Request) => unknown {
+  if (typeof type === 'function') return type;
+  const types = [type].flat();
+  if (!types.every((each) => typeof each === 'string'))
+    throw badArgument('type', 'a string, strings or a function', type);
+  return (request) => types.includes(mediaTypeOf(request) ?? '') || request.is?.(types);
+}
+
+function hasBody({ headers }: Request): boolean {
+  return (
+    headers['transfer-encoding'] !== undefined || !Number.isNaN(Number(headers['content-length']))
+  );
+}
+
+/** Middleware in place of `express.json()`. The default `limit` is Express's, 100 KiB. */
+export function json(options?: JsonOptions): Middleware {
+  const {
+    limit,
+    lazy = false,
+    strict = true,
+    type = 'application/json',
+    verify,
+    inflate = true,
+    defaultCharset = 'utf-8',
+    ...rest
+  } = checkOptions(options);
+  const parser = new BodyParser({
+    ...rest,
+    containerRoot: rest.containerRoot ?? checkBoolean(strict, 'strict'),
+  });
+  const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
+  const wants = typeTest(type);
+  checkBoolean(lazy, 'lazy');
+  checkBoolean(inflate, 'inflate');
+  checkString(defaultCharset, 'defaultCharset');
+  if (verify) checkFunction(verify, 'verify');
+
+  async function read(request: Request, response: ServerResponse): Promise<void> {
+    const charset = charsetOf(request) ?? defaultCharset.toLowerCase();
+    const encoding = charset.startsWith('utf-') ? encodingFor(charset) : null;
+    if (encoding === null) throw unsupportedCharset(charset);
+    request._body = true;
+    const bytes = await receive(request, most, inflate);
+    try {
+      verify?.(request, response, bytes, charset);
+    } catch (thrown) {
+      const error: Error & { status?: number; statusCode?: number; type?: string } =
+        asError(thrown);
+      throw withStatus(
+        error,
+        error.status ?? error.statusCode ?? 403,
+        error.type ?? 'entity.verify.failed',
+        { body: bytes },
+      );
+    }
+    try {
+      if (bytes.length === 0) request.body = lazy ? parseDocument('{}') : {};
+      else request.body = await parser.parse(bytes, lazy, encoding);
+    } catch (error) {
+      throw Object.assign(parseFailed(error), { body: bytes.toString() });
+    }
+  }
+
+  return (request: Request, response, next) => {
+    if (request._body || request.readableEnded) return next();
+    if (!('body' in request)) Object.assign(request, { body: undefined });
+    if (!hasBody(request) || !wants(request)) return next();
+    read(request, response).then(() => next(), next);
+  };
+}

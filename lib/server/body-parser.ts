@@ -1,0 +1,78 @@
+// What the three server entries share. They use the package through its public entry alone.
+import type { IncomingMessage } from 'node:http';
+import type { ReadOptions, ValueOptions } from '../../types/options.js';
+import type { BodyOptions } from '../../types/server.js';
+import { badArgument } from '../failure/arguments.js';
+import { parse, parseAsync, parseDocument, parseDocumentAsync, tryParse } from '../index.js';
+
+/** A larger body is parsed off the event loop: sooner for values, whose building takes longer. */
+const LARGE_FOR_VALUES = 1 << 17;
+const LARGE_FOR_DOCUMENTS = 1_000_000;
+
+const UNITS = ['b', 'kb', 'mb', 'gb', 'tb'];
+
+export function checkOptions<T>(options: T | undefined): Partial<T> {
+  if (options !== undefined && Object(options) !== options)
+    throw badArgument('options', 'an object', options);
+  return options ?? {};
+}
+
+export function limitInBytes(limit: unknown): number | undefined {
+  if (limit === undefined || limit === null) return undefined;
+  if (typeof limit === 'number' && limit >= 0) return Math.floor(limit);
+  const size =
+    typeof limit === 'string' ? /^(\d+(?:\.\d+)?) *([kmgt]?b)?$/.exec(limit.toLowerCase()) : null;
+  if (!size) throw badArgument('limit', "a number of bytes, or a size such as '2mb'", limit);
+  return Math.floor(Number(size[1]) * 1024 ** UNITS.indexOf(size[2] ?? 'b'));
+}
+
+export function mediaTypeOf(request: IncomingMessage): string | undefined {
+  return request.headers['content-type']?.split(';', 1)[0].trim().toLowerCase();
+}
+
+export function charsetOf(request: IncomingMessage): string | undefined {
+  const parameters = request.headers['content-type']?.matchAll(
+    /;\s*([^\s;="]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;"]*))/g,
+  );
+  for (const [, name, quoted, bare] of parameters ?? []) {
+    if (name.toLowerCase() === 'charset') return (quoted ?? bare).toLowerCase() || undefined;
+  }
+  return undefined;
+}
+
+/** The `encoding` option for a charset; `null` if there is none. UTF-8, and a byte order, are detected. */
+export function encodingFor(charset: string): string | undefined | null {
+  if (/^utf-?(?:8|16|32)$/.test(charset)) return undefined;
+  try {
+    tryParse('', { encoding: charset });
+    return charset;
+  } catch {
+    return null;
+  }
+}
+
+export class BodyParser {
+  readonly #forDocuments: ReadOptions;
+  readonly #forValues: ReadOptions & ValueOptions;
+
+  /** Throws for a bad option now, and not at the first request. */
+  constructor(options: Omit<BodyOptions, 'limit'>) {
+    const { numbers, reviver, ...read } = options;
+    this.#forDocuments = { ...read, protoKeys: read.protoKeys ?? 'error' };
+    this.#forValues = {
+      ...this.#forDocuments,
+      ...(numbers !== undefined && { numbers }),
+      ...(reviver !== undefined && { reviver }),
+    };
+    tryParse('', this.#forValues);
+  }
+
+  /** The body, or for a large one a promise of it. It throws or rejects with the failure. */
+  parse(bytes: Buffer, lazy: boolean, encoding?: string): unknown {
+    const shared = lazy ? this.#forDocuments : this.#forValues;
+    const options = encoding === undefined ? shared : { ...shared, encoding };
+    if (!lazy) return (bytes.length > LARGE_FOR_VALUES ? parseAsync : parse)(bytes, options);
+    if (bytes.length <= LARGE_FOR_DOCUMENTS) return parseDocument(bytes, options).orThrow();
+    return parseDocumentAsync(bytes, options).then((root) => root.orThrow());
+  }
+}

@@ -1,0 +1,47 @@
+// A strict program that is type-checked against each install. It is never run.
+import type { IncomingMessage } from 'node:http';
+import {
+  edit,
+  ErrorCode,
+  loadMany,
+  minify,
+  parse,
+  Parser,
+  tryParse,
+  type JsonValue,
+} from 'tapejson';
+import { json } from 'tapejson/express';
+import { readJson } from 'tapejson/http';
+
+type Same<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<A>(value: A): {
+  is<B>(...proof: Same<A, B> extends true ? [] : [never]): void;
+};
+
+export async function program(request: IncomingMessage): Promise<void> {
+  typeOf(parse('1')).is<JsonValue>();
+  typeOf(parse('1', { numbers: 'bigint' })).is<JsonValue<number | bigint>>();
+  typeOf(parse('1', { numbers: 'string' })).is<JsonValue<string>>();
+  typeOf(parse('1', { numbers: (text) => new Date(text) })).is<JsonValue<Date>>();
+  typeOf(parse('1', (_key, value: unknown) => value)).is<unknown>();
+  typeOf(parse('1', { reviver: (_key, _value, { source }) => source })).is<unknown>();
+  typeOf(minify(String(1))).is<string>();
+  typeOf(minify(new Uint8Array(1))).is<Buffer>();
+  typeOf(edit('1').convert('bigint')).is<bigint>();
+  typeOf(await readJson(request, { numbers: 'bigint', limit: '1mb' })).is<
+    JsonValue<number | bigint>
+  >();
+  for await (const row of loadMany('rows').values()) typeOf(row).is<JsonValue>();
+
+  const result = tryParse('1');
+  if (result.ok) typeOf(result.value).is<JsonValue>();
+  else if (result.error.code === ErrorCode.DEPTH)
+    typeOf(result.error.line).is<number | undefined>();
+
+  json({ lazy: true, strict: false });
+  // @ts-expect-error There is no such option.
+  new Parser({ maxdepth: 1 });
+  // @ts-expect-error There is no such option.
+  parse('1', { numbers: 'bigint', number: 1 });
+}
