@@ -44,6 +44,16 @@ else()
   add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Werror)
 endif()
 
+option(TAPEJSON_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(TAPEJSON_FUZZ "Build the libFuzzer target; needs clang" OFF)
+if(TAPEJSON_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+if(TAPEJSON_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 # Everything that knows nothing of Node.
 set(CORE_SOURCES ${SOURCES})
 list(FILTER CORE_SOURCES EXCLUDE REGEX "/binding/")
@@ -66,3 +76,9 @@ endif()
 # Unchanged simdjson in a plain program: the limit that the benchmark compares with.
 add_executable(baseline EXCLUDE_FROM_ALL bench/native/baseline.cpp "${SIMDJSON}/simdjson.cpp")
 set_source_files_properties("${SIMDJSON}/simdjson.cpp" PROPERTIES COMPILE_OPTIONS -w)
+
+if(TAPEJSON_FUZZ)
+  add_executable(fuzz test/fuzz/native.cpp)
+  target_link_libraries(fuzz PRIVATE core)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+endif()

@@ -8,6 +8,7 @@ export default defineConfig({
     include: ['test/**/*.test.mjs'],
     setupFiles: ['test/support/seed.mjs'],
     testTimeout: 600_000,
+    maxWorkers: 2,
     // Node loads the built package itself, as it does for a user.
     server: { deps: { external: [/\/dist\//] } },
   },

@@ -1,8 +1,9 @@
-// npm run bench -- [group or workload]… [--node PATH] [--rounds N]
+// npm run bench -- [group or workload]… [--node PATH] [--rounds N] [--chart FILE]
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
+import { drawChart } from './chart.js';
 import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
 import { editing, queries } from './groups/editing.js';
@@ -33,7 +34,7 @@ const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
 async function main(): Promise<void> {
   const { values: flags, positionals } = parseArgs({
     allowPositionals: true,
-    options: { node: { type: 'string' }, rounds: { type: 'string' } },
+    options: { node: { type: 'string' }, rounds: { type: 'string' }, chart: { type: 'string' } },
   });
   const groups = positionals.filter((name) => Object.hasOwn(GROUPS, name));
   const workloads = positionals.filter((name) => STANDARD.includes(name));
@@ -47,7 +48,8 @@ async function main(): Promise<void> {
   installPeers();
 
   const version = execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();
-  console.log(`Node ${version}, ${cpus()[0].model}, kernel ${activeImplementation()}.`);
+  const machine = `Node ${version}, ${cpus()[0].model}, kernel ${activeImplementation()}.`;
+  console.log(machine);
   if (!corpus) console.log('TAPEJSON_CORPUS is not set, so the documents are generated.');
   const report = new Report(workloads);
   for (const name of groups.length > 0 ? groups : Object.keys(GROUPS)) {
@@ -55,6 +57,7 @@ async function main(): Promise<void> {
     await GROUPS[name](report);
     report.printTargets();
   }
+  if (flags.chart) drawChart(flags.chart, machine);
 }
 
 void main();

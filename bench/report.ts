@@ -63,7 +63,7 @@ export class Report {
 
   printTargets(): void {
     const widest = Math.max(0, ...this.#targets.map(([what]) => what.length));
-    const row = table('what'.padEnd(widest), 'target', 'measured', '');
+    const row = table('what'.padEnd(widest), 'target', 'measured', 'result');
     for (const cells of this.#targets.splice(0)) row(...cells);
   }
 }

@@ -46,7 +46,7 @@ inline bool copyAscii(Text text, uint8_t* out) {
   bool ascii = true;
   size_t i = 0;
   for (; i + kChunk < text.size; i += kChunk) ascii &= copyChunk(text.data + i, out + i, kChunk);
-  return ascii & copyChunk(text.data + i, out + i, text.size - i);
+  return copyChunk(text.data + i, out + i, text.size - i) && ascii;
 }
 
 inline int32_t instruction(Op op, size_t payload) {

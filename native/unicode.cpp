@@ -139,7 +139,7 @@ bool fitsLatin1(Text text) {
 size_t utf8Size(Units units) {
   if (units.size == 0) return 0;
   const size_t pairs = countWhere(units.size - 1, [units](size_t i) {
-    return ((units[i] & 0xFC00) == 0xD800) & ((units[i + 1] & 0xFC00) == 0xDC00);
+    return int{(units[i] & 0xFC00) == 0xD800} & int{(units[i + 1] & 0xFC00) == 0xDC00};
   });
   return units.size + countWhere(units.size, [units](size_t i) { return units[i] >= 0x80; }) +
          countWhere(units.size, [units](size_t i) { return units[i] >= 0x800; }) - 2 * pairs;
@@ -229,7 +229,7 @@ Extent measureText(Text text, bool crBreaks) {
   if (crBreaks && std::memchr(text.data, '\r', text.size) != nullptr) {
     extent.lineBreaks +=
         (text[text.size - 1] == '\r') + countWhere(text.size - 1, [text](size_t i) {
-          return (text[i] == '\r') & (text[i + 1] != '\n');
+          return int{text[i] == '\r'} & int{text[i + 1] != '\n'};
         });
   }
   const bool ascii = isAscii(text);

@@ -179,3 +179,18 @@ describe('stopping', () => {
     expect(said).toBe('exiting');
   });
 });
+
+it('reads detached memory, and a view that is out of bounds, as empty', async () => {
+  const [detached, shrunk] = [
+    new Uint8Array(8),
+    new Uint8Array(new ArrayBuffer(8, { maxByteLength: 8 }), 0, 8),
+  ];
+  structuredClone(detached, { transfer: [detached.buffer] });
+  shrunk.buffer.resize(4);
+  for (const input of [detached, detached.buffer, shrunk]) {
+    expect([validate(input).error.code, (await validateAsync(input)).error.code]).toEqual([
+      'EMPTY',
+      'EMPTY',
+    ]);
+  }
+});

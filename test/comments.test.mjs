@@ -101,3 +101,15 @@ describeCorpus('the comments of real files', () => {
     }
   });
 });
+
+it('moves a member with its own comments, and indents a node for its new place', () => {
+  const root = edit(
+    '{\n  "a": {\n    // about b\n    "b": [\n      1 // one\n    ] // B\n  }\n}',
+    jsonc,
+  );
+  expect(String(root.get('a').clone().set('c', [2]))).toContain(
+    '\n    "c": [\n      2\n    ]\n  }',
+  );
+  root.applyPatch([{ op: 'move', from: '/a/b', path: '/c' }]);
+  expect(String(root)).toBe('{\n  "a": {},\n  // about b\n  "c": [\n    1 // one\n  ] // B\n}');
+});

@@ -85,6 +85,11 @@ describe('stringify', () => {
     );
   });
 
+  it('writes a long string whole, with a pair at any place', () => {
+    for (const text of ['😀'.repeat(2 ** 20), `\n${'😀'.repeat(2 ** 20)}`])
+      expect(stringify(text) === JSON.stringify(text)).toBe(true);
+  });
+
   it('takes a bigint on the round trip', () => {
     const text = '{"id":18446744073709551617,"list":[-9007199254740993,1.5]}';
     expect(stringify(parse(text, { numbers: 'bigint' }))).toBe(text);

@@ -183,6 +183,8 @@ describe('the result never depends on where chunks end', () => {
     const whole = await collect(open(input), describeElement);
     deepStrictEqual(await collect(open(cutAt(input, places)), describeElement), whole);
     deepStrictEqual(await collect(open(inPieces(input, 1)), describeElement), whole);
+    const values = whole.filter((each) => !each.code).map((each) => each.value);
+    deepStrictEqual(await collect(open(cutAt(input, places), { onError() {} }).values()), values);
     return whole;
   }
 
@@ -197,7 +199,7 @@ describe('the result never depends on where chunks end', () => {
         async (text, encode, mark, places, options) => {
           const input = encode(mark + text);
           const whole = await expectSameAnyhow(
-            (source) => streamMany(source, { ...options, format }),
+            (source, more) => streamMany(source, { ...options, ...more, format }),
             input,
             places,
           );
@@ -225,7 +227,7 @@ describe('the result never depends on where chunks end', () => {
           const input = encode(`{"before":${other},"list":[0,[${items}]],"after":${other}}`);
           const options = { ...limit, syntax };
           const found = await expectSameAnyhow(
-            (source) => streamArray(source, { ...options, pointer: '/list/1' }),
+            (source, more) => streamArray(source, { ...options, ...more, pointer: '/list/1' }),
             input,
             places,
           );
@@ -245,6 +247,8 @@ describe('streamArray', () => {
     ['{"a":1}', '/a/b', ['INCORRECT_TYPE']],
     ['{"a":{"x":{"b":[1]}},"b":[2]}', '/a/b', ['NO_SUCH_FIELD']],
     ['[[1]]', '/1', ['INDEX_OUT_OF_BOUNDS']],
+    ['[[1]]', '/-', ['INDEX_OUT_OF_BOUNDS']],
+    ['[[1]]', '/00', ['INVALID_POINTER']],
     ['{"a":[1],"a":[2]}', '/a', ['1', 'DUPLICATE_KEY']],
     ['{"\\u0061/":[]}', '/a~1', []],
     ['[1,23', '', ['1', 'UNEXPECTED_END']],

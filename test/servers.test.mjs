@@ -83,22 +83,20 @@ describe('tapejson/express', () => {
     app.use((error, request, response, next) => {
       const { type, expose, limit, charset, encoding, body } = error;
       const isSyntax = error instanceof SyntaxError;
-      response
-        .status(error.status)
-        .json(
-          error.errno
-            ? {}
-            : {
-                type,
-                expose,
-                limit,
-                charset,
-                encoding,
-                body,
-                isSyntax,
-                message: isSyntax || error.message,
-              },
-        );
+      response.status(error.status).json(
+        error.errno
+          ? {}
+          : {
+              type,
+              expose,
+              limit,
+              charset,
+              encoding,
+              body,
+              isSyntax,
+              message: isSyntax || error.message,
+            },
+      );
     });
     return listen(createServer(app));
   }

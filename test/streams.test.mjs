@@ -2,7 +2,7 @@ import { getEventListeners } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { createGunzip, gzipSync } from 'node:zlib';
-import { streamArray, streamMany } from 'tapejson';
+import { Parser, streamArray, streamMany } from 'tapejson';
 import { describe, expect, it } from 'vitest';
 import { thrown } from './support/elements.mjs';
 import { isolated, sanitized } from './support/processes.mjs';
@@ -196,3 +196,24 @@ it.skipIf(sanitized)(
     expect(growth).toBeLessThan(100e6);
   },
 );
+
+it('loses no document when a callback steps the iterator that is calling it', async () => {
+  const inner = [];
+  const values = streamMany('1\n[2]\n3').values({
+    reviver: (key, value) => (value === 1 && inner.push(values.next()), value),
+  });
+  const outer = await collect(values);
+  expect([...outer, (await inner[0]).value].flat().sort()).toEqual([1, 2, 3]);
+
+  const seen = [];
+  const onError = () => seen.push(iterator.next().value.value());
+  const iterator = new Parser({ maxCapacity: 6 }).parseMany('?    \n1\n2\n3\n', { onError });
+  for (const element of iterator) seen.push(element.value());
+  expect(seen).toEqual([1, 2, 3]);
+});
+
+it('gives no value for a chunk of blank lines', async () => {
+  expect(await collect(streamMany(Readable.from(['\n\n', '1\n', ' \n', '2'])).values())).toEqual([
+    1, 2,
+  ]);
+});

@@ -44,14 +44,15 @@ export interface ParserOptions extends ReadOptions {
 /** How numbers are built: see `ValueOptions.numbers`. */
 export type NumberMode = 'number' | 'bigint' | 'string' | ((text: string) => unknown);
 
+/* eslint-disable @typescript-eslint/no-explicit-any -- as in JSON.parse's own declaration */
 /** `JSON.parse`'s reviver. `context.source` is the text of a primitive that nothing has changed. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Reviver<T = unknown> = (
   this: any,
   key: string,
   value: any,
   context: { source?: string },
 ) => T;
+/* eslint-enable @typescript-eslint/no-explicit-any */
 
 // The two functions that return `never` give an inline callback its parameter types while the
 // type arguments are still being inferred.

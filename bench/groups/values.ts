@@ -1,3 +1,4 @@
+import { plot } from '../chart.js';
 import { race } from '../measure.js';
 import { geometricMean, table, times, type Report } from '../report.js';
 import { loadStandard, ROTATIONS, STANDARD } from '../workloads.js';
@@ -42,6 +43,7 @@ async function standardWorkloads(report: Report): Promise<void> {
     }
     for (const [i, ratio] of ratios.entries()) Object.values(all)[i].push(ratio);
     row(name, ...ratios.map(times), ...(ratios.length < 4 ? [''] : []));
+    plot(name, 'parse', ratios[0]);
     if (ROTATIONS.includes(name)) report.ratio(`\`parse\`, the ${name}`, 2, ratios[0]);
   }
   if (!report.isWhole) return;

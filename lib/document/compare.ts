@@ -21,6 +21,8 @@ export interface Place {
   readonly index: number;
 }
 
+export const tagOf = ({ document, index }: Place): Tag => tagAt(document.tape, index);
+
 /** The tape indexes of a container's values, less those that a later, equal key hides. */
 export function visibleChildren(document: Document, container: number): number[] {
   const { tape } = document;

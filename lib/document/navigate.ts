@@ -6,8 +6,8 @@ import { Tag, tagAt, typeOfTag } from '../tape/tape.js';
 import type { Document } from './document.js';
 import {
   describePointer,
-  invalidPointer,
   joinPointer,
+  leadingZero,
   pointerTo,
   splitPointer,
   tokenPosition,
@@ -66,7 +66,8 @@ export function followPointer(
   for (let i = 0; i < tokens.length; i++) {
     let key: string | number = tokens[i];
     if (tagAt(document.tape, index) === Tag.Array) {
-      if (/^0\d+$/.test(key)) return invalidPointer(pointer, 'an array index has no leading zero');
+      const failure = leadingZero(pointer, key);
+      if (failure) return failure;
       const position = key === '-' ? sizeOf(document, index) : tokenPosition(key);
       if (position >= 0) key = position;
     }

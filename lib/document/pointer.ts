@@ -5,7 +5,7 @@ import { findChildAround } from '../tape/children.js';
 import { stringAt, Tag, tagAt } from '../tape/tape.js';
 import type { Document } from './document.js';
 
-export function escapeToken(token: string | number): string {
+function escapeToken(token: string | number): string {
   if (typeof token === 'number') return String(token);
   return /[~/]/.test(token) ? token.replaceAll('~', '~0').replaceAll('/', '~1') : token;
 }
@@ -16,7 +16,7 @@ export function joinPointer(tokens: readonly (string | number)[]): string {
   return pointer;
 }
 
-export function invalidPointer(pointer: string, reason: string): Failure {
+function invalidPointer(pointer: string, reason: string): Failure {
   return {
     code: 'INVALID_POINTER',
     message: `${quote(pointer)} is no valid JSON Pointer: ${reason}.`,
@@ -32,6 +32,13 @@ export function splitPointer(pointer: string): string[] | Failure {
   if (!pointer.includes('~')) return tokens;
   if (/~(?![01])/.test(pointer)) return invalidPointer(pointer, "'~' must be followed by 0 or 1");
   return tokens.map((token) => token.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
+/** The failure for a token that is used on an array, and is digits with a leading zero. */
+export function leadingZero(pointer: string, token: string): Failure | undefined {
+  return /^0\d+$/.test(token)
+    ? invalidPointer(pointer, 'an array index has no leading zero')
+    : undefined;
 }
 
 /** The array position that a token names, or -1 if it is no index. */

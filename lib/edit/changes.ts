@@ -1,7 +1,7 @@
 // The changes that all editing is made of. None of them can fail.
 import { stringEquals } from '../tape/tape.js';
 import { keyFor } from '../tape/keys.js';
-import { colonBeside, layOut, lineOf, spaceBeside, startOfLine, styleOf } from './style.js';
+import { colonBeside, layOut, lineOf, shift, spaceBeside, startOfLine, styleOf } from './style.js';
 import { Change, partsAround, Slot, Tree, type Parts } from './tree.js';
 import {
   breaksLine,
@@ -14,7 +14,7 @@ import {
   type Trivia,
 } from './trivia.js';
 
-/** A value on its way into a document: minified JSON, or text that is to stay as it is. */
+/** A value on its way into a document: minified JSON, or text that keeps its own layout. */
 export interface Incoming {
   readonly text: string;
   readonly isMinified: boolean;
@@ -68,14 +68,14 @@ export function markSlot(start: Slot | undefined, change: Change): void {
   }
 }
 
-export function markTree(tree: Tree, change: Change): void {
+function markTree(tree: Tree, change: Change): void {
   if (tree.change >= change) return;
   tree.change = change;
   markSlot(tree.slot, change);
 }
 
 function textFor(value: Incoming, start: string | undefined, near: Tree): string {
-  return value.isMinified ? layOut(value.text, start, near) : value.text;
+  return value.isMinified ? layOut(value.text, start, near) : shift(value.text, start);
 }
 
 /** Puts another value in a slot. The old one's tree is on its own from here on. */
@@ -87,7 +87,7 @@ export function overwrite(container: Tree, slot: Slot, value: Incoming): void {
 
 /** Makes the tree itself another value. */
 export function replace(tree: Tree, value: Incoming): void {
-  const start = tree.slot?.owner ? startOfLine(partsAround(tree)) : styleOf(tree).lineEnd;
+  const start = tree.slot?.owner ? startOfLine(partsAround(tree)) : lineOf(tree);
   tree.become(textFor(value, start, tree));
   markSlot(tree.slot, Change.Data);
 }

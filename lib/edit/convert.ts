@@ -1,6 +1,6 @@
 // Conversions between the types, and the loose equality that rests on them.
 import type { Conversions } from '../../types/editing.js';
-import { compareNumbers, type Place } from '../document/compare.js';
+import { compareNumbers, tagOf, type Place } from '../document/compare.js';
 import { readOwned } from '../document/owned.js';
 import { exactInteger } from '../document/scalars.js';
 import { READ_DEFAULTS } from '../options/read.js';
@@ -14,8 +14,6 @@ export const TARGETS: readonly Target[] = ['string', 'number', 'integer', 'bigin
 
 /** The value is of the right kind, and too large. */
 export const OUT_OF_RANGE = Symbol('outOfRange');
-
-const tagOf = ({ document, index }: Place): Tag => tagAt(document.tape, index);
 
 /** What a string spells as JSON, if that is a number or a boolean. Anything else is itself. */
 function spelled(place: Place): Place {

@@ -17,6 +17,7 @@ import {
   plainJsonOf,
   setChild,
 } from './operations.js';
+import { readComments, writeComments } from './comments.js';
 import { Tree, writtenSettings } from './tree.js';
 import { snapshot, write } from './writer.js';
 
@@ -65,14 +66,18 @@ function existing(root: Tree, tokens: string[], operation: Operation): Tree {
   );
 }
 
-function add(root: Tree, operation: Operation, value: Incoming): void {
+function add(root: Tree, operation: Operation, value: Incoming): Tree {
   const { path } = operation;
-  if (path.length === 0) return replace(root, value);
+  if (path.length === 0) {
+    replace(root, value);
+    return root;
+  }
   const parent = existing(root, path.slice(0, -1), operation);
   const key = keyIn(parent, path[path.length - 1]);
   if (parent.type === 'object') setChild(parent, key, value);
   else if (typeof key === 'number' && key <= parent.slots.length) insertItem(parent, key, value);
   else operation.fail(`the ${parent.type} there has no place ${quote(String(key))}`);
+  return childAt(parent, key)!;
 }
 
 function take(root: Tree, tokens: string[], operation: Operation): void {
@@ -83,7 +88,7 @@ function take(root: Tree, tokens: string[], operation: Operation): void {
 
 function run(root: Tree, operation: Operation): void {
   const { op, path, from, value } = operation;
-  if (op === 'add') return add(root, operation, value!);
+  if (op === 'add') return void add(root, operation, value!);
   if (op === 'remove') return take(root, path, operation);
   if (op === 'replace') return replace(existing(root, path, operation), value!);
   if (op === 'test') {
@@ -92,7 +97,9 @@ function run(root: Tree, operation: Operation): void {
       operation.fail('the value is not the one that was tested for');
     return;
   }
-  const copy = fromTree(existing(root, from, operation), root);
+  const source = existing(root, from, operation);
+  const copy = fromTree(source, root);
+  const { before, inline } = op === 'move' ? readComments(source) : {};
   if (op === 'move') {
     if (from.every((token, i) => token === path[i])) {
       if (from.length < path.length) operation.fail('a value cannot be moved into itself');
@@ -100,7 +107,8 @@ function run(root: Tree, operation: Operation): void {
     }
     take(root, from, operation);
   }
-  add(root, operation, copy);
+  const added = add(root, operation, copy);
+  if (before ?? inline) writeComments(added, { ...readComments(added), before, inline });
 }
 
 export function applyPatch(tree: Tree, patch: unknown): void {

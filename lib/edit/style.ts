@@ -6,16 +6,23 @@ import { partsAround, type Parts, type Slot, type Tree } from './tree.js';
 import { isComment, leadingSpace, lineStart, spaceAsTrivia, type Trivia } from './trivia.js';
 
 const SAMPLE = 1 << 14;
+const WIDEST_MARGIN = 256;
 
 export interface Style {
   readonly lineEnd: string;
   /** One level of indentation; empty where the document is on one line. */
   readonly unit: string;
+  /** The indentation of the root's closing bracket. */
+  readonly margin: string;
 }
 
 const styles = new WeakMap<Tree, Style>();
 
-export function rootOf(tree: Tree): Tree {
+function marginOf(text: string): string {
+  return /[\r\n]([ \t]*)[\]}]$/.exec(text)?.[1] ?? '';
+}
+
+function rootOf(tree: Tree): Tree {
   while (tree.slot?.owner) tree = tree.slot.owner;
   return tree;
 }
@@ -25,22 +32,24 @@ export function styleOf(tree: Tree): Style {
   const root = rootOf(tree);
   let style = styles.get(root);
   if (style) return style;
-  let sample = root.text?.slice(0, SAMPLE);
-  if (sample === undefined) {
-    const { document, index } = root.place;
-    sample = asBuffer(document.bytesOf(index)).toString('latin1', 0, SAMPLE);
-  }
+  const text = root.text ?? asBuffer(root.place.document.bytesOf(root.place.index));
+  const part = (start: number, end: number): string =>
+    typeof text === 'string' ? text.slice(start, end) : text.toString('latin1', start, end);
+  const sample = part(0, SAMPLE);
   const around = root.slot?.parts
     ? [...root.slot.parts.lead, ...root.slot.parts.after].join('')
     : '';
-  const indent = /[\r\n]([ \t]+)[^\s*]/.exec(sample)?.[1] ?? (/[\r\n]/.test(sample) ? '  ' : '');
-  styles.set(
-    root,
-    (style = {
-      lineEnd: /\r\n|\r|\n/.exec(sample + around)?.[0] ?? '\n',
-      unit: indent.slice(0, 10),
-    }),
-  );
+  // A value that was cut out of a document has that one's indentation on every line.
+  const margin = marginOf(part(Math.max(0, text.length - WIDEST_MARGIN), text.length));
+  const indent =
+    /[\r\n]([ \t]+)[^\s*]/.exec(sample)?.[1].slice(margin.length) ||
+    (/[\r\n]/.test(sample) ? '  ' : '');
+  style = {
+    lineEnd: /\r\n|\r|\n/.exec(sample + around)?.[0] ?? '\n',
+    unit: indent.slice(0, 10),
+    margin,
+  };
+  styles.set(root, style);
   return style;
 }
 
@@ -54,7 +63,8 @@ export function lineOf(tree: Tree): string {
     const start = startOfLine(partsAround(each));
     if (start !== undefined) return start;
   }
-  return styleOf(tree).lineEnd;
+  const { lineEnd, margin } = styleOf(tree);
+  return lineEnd + margin;
 }
 
 /** Indents a container's minified text, for a place that begins a line with `start`. */
@@ -62,6 +72,13 @@ export function layOut(json: string, start: string | undefined, near: Tree): str
   if (start === undefined || json.length <= 2 || (json[0] !== '{' && json[0] !== '[')) return json;
   const { unit } = styleOf(near);
   return textOf(indentText(encodeText(json), unit)).replaceAll('\n', start);
+}
+
+/** Moves a container's lines over to a place that begins a line with `start`. */
+export function shift(text: string, start: string | undefined): string {
+  // In JSON5, a line break behind a backslash is inside a string.
+  if (start === undefined || /\\[\r\n]/.test(text)) return text;
+  return text.replace(new RegExp(`(?:\\r\\n|\\r|\\n)${marginOf(text)}`, 'g'), start);
 }
 
 /** The white space that goes behind a comma, for a new child next to `neighbour`. */

@@ -3,6 +3,7 @@ import {
   compareNumbers,
   compareStrings,
   deepEqual,
+  tagOf,
   visibleChildren,
   type Place,
 } from '../document/compare.js';
@@ -30,8 +31,6 @@ const MOST_NODES = 2 ** 25;
 
 /** A value on a tape, a number that a function gave, or nothing. */
 type Value = Place | number | undefined;
-
-const tagOf = (place: Place): Tag => tagAt(place.document.tape, place.index);
 
 function asNumber(value: Value): number | undefined {
   if (typeof value !== 'object') return value;

@@ -7,6 +7,7 @@ import { READ_DEFAULTS } from '../options/read.js';
 import { encodeKey } from '../tape/keys.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { encodeText } from '../text/utf8.js';
+import { quote as quoteString } from '../write/serialize.js';
 import type { Operand, Operator, Query, Segment, Selector, Test } from './syntax.js';
 
 const DEEPEST = 64;
@@ -218,7 +219,7 @@ class PathParser {
       return call;
     }
     const text = this.#string();
-    const json = text === undefined ? this.#match(LITERAL) : JSON.stringify(text);
+    const json = text === undefined ? this.#match(LITERAL) : quoteString(text);
     if (json === undefined) this.#fail('expected a query, a literal or a function');
     const document = readAgain(encodeText(json), START_OF_STRING, READ_DEFAULTS);
     return { kind: 'literal', place: { document, index: document.root } };

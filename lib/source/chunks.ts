@@ -95,16 +95,11 @@ class SourceChunks implements Chunks {
   }
 }
 
-/** Chunks of an input that nobody else can change. */
-export function chunksOfOwn(input: Chunk): Chunks {
-  return new SourceChunks(input);
-}
-
 /** Checks a source. Bytes are copied now, since the caller may reuse them. */
 export function chunksOf(source: unknown): Chunks {
   if (isInput(source)) {
     const input = checkInput(source);
-    return chunksOfOwn(types.isUint8Array(input) ? copyBytes(input) : input);
+    return new SourceChunks(types.isUint8Array(input) ? copyBytes(input) : input);
   }
   if (
     typeof (source as Partial<AsyncIterable<unknown>> | undefined)?.[Symbol.asyncIterator] !==

@@ -1,7 +1,7 @@
 // Follows a JSON Pointer through a document as the careful reader goes by.
 import type { Failure } from '../../types/failure.js';
 import type { JsonType } from '../../types/values.js';
-import { describePointer, joinPointer, tokenPosition } from '../document/pointer.js';
+import { describePointer, joinPointer, leadingZero, tokenPosition } from '../document/pointer.js';
 import { quote, withArticle } from '../failure/wording.js';
 import type { Locate } from '../reader/explain.js';
 import type { Scanner } from '../reader/scanner.js';
@@ -51,7 +51,9 @@ export class ArrayFinder {
       (inObject ? this.#keyMatches : this.#position++ === tokenPosition(this.tokens[depth - 1]));
     if (!wanted) return;
     const isLast = depth === this.tokens.length;
-    const needsObject = !isLast && tokenPosition(this.tokens[depth]) < 0;
+    const needsObject = !isLast && !/^(?:-|\d+)$/.test(this.tokens[depth]);
+    if (type === 'array' && !isLast)
+      this.failure ??= leadingZero(joinPointer(this.tokens), this.tokens[depth]);
     if (type === 'object' ? !isLast : type === 'array' && !needsObject) {
       this.#matched++;
       this.#position = 0;

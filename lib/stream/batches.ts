@@ -95,7 +95,9 @@ export class Batches {
 
   /** Finds the next documents on this thread. */
   next(framer: Framer, reader: DocumentReader, offer: Offer | undefined): Next | Failure {
-    if (offer && this.take(framer, reader, offer, false)) return Next.Documents;
+    // A batch of blank lines is taken, and holds nothing.
+    if (offer && this.take(framer, reader, offer, false) && this.index < this.end)
+      return Next.Documents;
     const document = this.#use(reader);
     const next = framer.single(reader);
     if (next === Next.Documents) {

@@ -79,10 +79,10 @@ export class ManyIterator implements IterableIterator<JsonElement> {
         this.generation = reader.document.generation;
         const element = batches.fail(next, this.onError);
         if (element) return element;
-      } else if (next !== Next.Documents) {
-        break;
-      } else if (batches.index < batches.end) {
-        return batches.lend();
+        // The callback may have stepped this iterator itself.
+        if (batches.index < batches.end) return this.next().value;
+      } else {
+        return next === Next.Documents ? batches.lend() : undefined;
       }
     }
     return undefined;

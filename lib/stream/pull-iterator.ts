@@ -15,6 +15,8 @@ export class PullIterator<T> implements AsyncIterableIterator<T> {
   /** The last `next` that had to wait, until it settles. Later ones queue behind it. */
   private waiting: Promise<unknown> | undefined = undefined;
   private finished = false;
+  /** Set while a callback of the caller may be running, and so may call `next` in mid-step. */
+  private polling = false;
 
   constructor(
     private readonly pump: Pump,
@@ -22,6 +24,7 @@ export class PullIterator<T> implements AsyncIterableIterator<T> {
   ) {}
 
   next(): Promise<IteratorResult<T, undefined>> {
+    if (this.polling) return Promise.resolve().then(() => this.next());
     if (this.waiting) return this.queue(this.waiting.then(() => this.settle(() => this.poll())));
     let next: Next;
     try {
@@ -44,7 +47,13 @@ export class PullIterator<T> implements AsyncIterableIterator<T> {
   }
 
   private poll(): Next {
-    return this.finished ? Next.End : this.supply.poll();
+    if (this.finished) return Next.End;
+    this.polling = true;
+    try {
+      return this.supply.poll();
+    } finally {
+      this.polling = false;
+    }
   }
 
   private async settle(first: () => Next): Promise<IteratorResult<T, undefined>> {

@@ -32,11 +32,12 @@ export function isInput(value: unknown): value is Input {
 
 export function checkInput(input: unknown, name = 'input'): string | Uint8Array {
   if (typeof input === 'string') return input;
-  if (types.isUint8Array(input)) return input;
+  // Detached memory is empty, and so is a view that its buffer has shrunk away from. Neither can be
+  // read. In Node 20's optimized code, `length` can still be that from before the detaching.
+  if (types.isUint8Array(input)) return input[0] === undefined ? NO_BYTES : input;
   if (!types.isAnyArrayBuffer(input)) {
     throw badArgument(name, 'a string, a Uint8Array or an ArrayBuffer', input);
   }
-  // A detached buffer is empty, and takes no view.
   return input.byteLength === 0 ? NO_BYTES : new Uint8Array(input);
 }
 

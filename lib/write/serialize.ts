@@ -38,6 +38,7 @@ interface Convertible {
 const { isRawJSON } = JSON as { isRawJSON?: (value: unknown) => value is { rawJSON: string } };
 /** Pieces are joined this often, so that they do not pile up. */
 const PIECES_PER_CHUNK = 4096;
+const LONGEST_PIECE = 1 << 20;
 
 class Serializer {
   readonly #open: Open[] = [];
@@ -149,13 +150,21 @@ class Serializer {
   }
 }
 
-/** A JSON string. */
+/** A JSON string. A long one goes in pieces: given 256 MB at once, Node 26's `JSON.stringify` aborts. */
 export function quote(text: string): string {
-  try {
-    return JSON.stringify(text);
-  } catch {
-    throw stringTooLong();
+  if (text.length <= LONGEST_PIECE) return JSON.stringify(text);
+  let quoted = '"';
+  for (let start = 0, end; start < text.length; start = end) {
+    end = start + LONGEST_PIECE;
+    if (text.codePointAt(end - 1)! > 0xffff) end++;
+    const piece = JSON.stringify(text.slice(start, end)).slice(
+      1,
+      end < text.length ? -1 : undefined,
+    );
+    if (quoted.length + piece.length > constants.MAX_STRING_LENGTH) throw stringTooLong();
+    quoted += piece;
   }
+  return quoted;
 }
 
 export function serialize(value: unknown, how: Serializing): string {
