@@ -90,11 +90,12 @@ export class Assembly {
   #start(container: number): Open {
     const { tape } = this.document;
     this.#watch.checkSize(container);
-    const place = { index: container + 1, end: endOf(tape, container) };
-    if (tagAt(tape, container) === Tag.Array) return { kind: Kind.Array, target: [], ...place };
+    const index = container + 1;
+    const end = endOf(tape, container);
+    if (tagAt(tape, container) === Tag.Array) return { kind: Kind.Array, target: [], index, end };
     return countAt(tape, container) < DICTIONARY_SIZE
-      ? { kind: Kind.Object, target: {}, ...place }
-      : { kind: Kind.Dictionary, target: startDictionary(), ...place };
+      ? { kind: Kind.Object, target: {}, index, end }
+      : { kind: Kind.Dictionary, target: startDictionary(), index, end };
   }
 
   #run(open: Open, from: number, count: number): void {
