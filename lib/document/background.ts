@@ -7,7 +7,7 @@ import { explain } from '../reader/explain.js';
 import { Step } from '../reader/fault.js';
 import { Reader, type Listener } from '../reader/reader.js';
 import { TapeWriter } from '../reader/tape-writer.js';
-import { regionsFor, type Arena } from '../tape/arena.js';
+import type { Arena } from '../tape/arena.js';
 import type { Text } from '../text/input.js';
 import { JS_STRING } from '../text/origin.js';
 import type { DocumentReader } from './read.js';
@@ -33,10 +33,7 @@ export async function readInBackground(
       reader.adopt(origin, arena.inPlace ? bytes : undefined);
       return arena.status;
     }
-    arena = reader.memory.grow(
-      regionsFor(arena.length, arena.structurals, arena.inPlace),
-      arena.length,
-    );
+    arena = reader.memory.growToFit();
   }
 }
 

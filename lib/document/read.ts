@@ -7,7 +7,6 @@ import type { ReadSettings } from '../options/read.js';
 import { explain } from '../reader/explain.js';
 import { Reader, type Listener } from '../reader/reader.js';
 import { TapeWriter } from '../reader/tape-writer.js';
-import { regionsFor } from '../tape/arena.js';
 import { tapeTooLarge, type Memory } from '../tape/memory.js';
 import { isContainer, Layout, tagAt } from '../tape/tape.js';
 import { isReady, toText, unshared } from '../text/input.js';
@@ -64,7 +63,7 @@ export class DocumentReader {
     arena.prepare(this.settings, this.kernel, inPlace);
     addon.parse(bytes, arena.memory);
     if (arena.status !== Status.NeedsSpace) return arena.status;
-    this.memory.grow(regionsFor(arena.length, arena.structurals, arena.inPlace), arena.length);
+    this.memory.growToFit();
     // Bytes that another thread changes could outgrow every arena.
     return this.runSimdjson(unshared(bytes), arena.inPlace);
   }

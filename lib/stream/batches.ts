@@ -8,7 +8,7 @@ import { toError, toFailure } from '../failure/errors.js';
 import { addon } from '../native/addon.js';
 import { Status } from '../native/protocol.js';
 import type { OnError } from '../options/stream.js';
-import { regionsFor, type Arena } from '../tape/arena.js';
+import type { Arena } from '../tape/arena.js';
 import { isContainer, Layout, skip, tagAt, tapeLength } from '../tape/tape.js';
 import { Next, type Framer, type Offer } from './framer.js';
 
@@ -34,10 +34,7 @@ function parseOffer(reader: DocumentReader, offer: Offer, parsed: boolean): bool
       addon.parse(offer.bytes, prepare(reader, offer).memory);
     }
     if (memory.arena.status === Status.NeedsSpace) {
-      memory.grow(
-        regionsFor(memory.arena.length, memory.arena.structurals, false),
-        memory.arena.length,
-      );
+      memory.growToFit();
       addon.parse(offer.bytes, prepare(reader, offer).memory);
     }
     reader.adopt(reader.document.origin, undefined);

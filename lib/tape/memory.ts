@@ -75,6 +75,12 @@ export class Memory {
     this.capacity = this.#reserved = this.#smallInARow = 0;
   }
 
+  /** Grows for the text that the last parse measured and had no room for. */
+  growToFit(): Arena {
+    const { length, structurals, inPlace } = this.arena;
+    return this.grow(regionsFor(length, structurals, inPlace), length);
+  }
+
   /** Replaces the arena by one with at least the needed regions, for a document of `length`. */
   grow(needed: Regions, length: number): Arena {
     const roomy = this.reused ? this.#withHeadroom(needed) : needed;
