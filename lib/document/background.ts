@@ -14,7 +14,7 @@ import type { DocumentReader } from './read.js';
 
 const SLICE = 1 << 18;
 
-export function parseInBackground(bytes: Uint8Array, arena: Arena): Promise<void> {
+function parseInBackground(bytes: Uint8Array, arena: Arena): Promise<void> {
   return new Promise((resolve, reject) => {
     if (addon.parseInBackground(bytes, arena.memory, resolve) !== Status.Ok)
       reject(outOfMemory('no room to queue work'));

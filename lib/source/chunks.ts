@@ -11,8 +11,16 @@ export type Chunk = Uint8Array | string;
 /** No chunk is longer, so that no step of the work on one takes long. */
 export const LONGEST_CHUNK = 1 << 20;
 
+/** Up to `length` of the chunk, and the rest. */
+export function splitChunk(chunk: Chunk, length: number): [Chunk, Chunk] {
+  if (chunk.length <= length) return [chunk, ''];
+  return typeof chunk === 'string'
+    ? [chunk.slice(0, length), chunk.slice(length)]
+    : [chunk.subarray(0, length), chunk.subarray(length)];
+}
+
 export interface Chunks {
-  /** Whether `read` never waits for anyone else, so that reading ahead holds nothing back. */
+  /** Whether the chunks are the library's own, and `read` waits for no one else. */
   readonly isAtHand: boolean;
   /** The next chunk, which lasts until the next call; `undefined` at the end. */
   read(): Promise<Chunk | undefined>;
@@ -72,11 +80,9 @@ class SourceChunks implements Chunks {
         throw badArgument('each chunk of the source', 'a Uint8Array or a string', value);
       this.#rest = checkInput(value);
     }
-    const rest = this.#rest;
-    const cut = (start: number, end?: number): Chunk =>
-      typeof rest === 'string' ? rest.slice(start, end) : rest.subarray(start, end);
-    this.#rest = rest.length > LONGEST_CHUNK ? cut(LONGEST_CHUNK) : '';
-    return rest.length > LONGEST_CHUNK ? cut(0, LONGEST_CHUNK) : rest;
+    const [chunk, rest] = splitChunk(this.#rest, LONGEST_CHUNK);
+    this.#rest = rest;
+    return chunk;
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,6 @@
 // Turns what a framer finds into runs of documents on a tape.
 import type { Failure } from '../../types/failure.js';
-import { parseInBackground } from '../document/background.js';
-import { Document } from '../document/document.js';
+import type { Document } from '../document/document.js';
 import type { DocumentReader } from '../document/read.js';
 import { JsonElement } from '../element/element.js';
 import { toError, toFailure } from '../failure/errors.js';
@@ -12,33 +11,28 @@ import type { Arena } from '../tape/arena.js';
 import { isContainer, Layout, skip, tagAt, tapeLength } from '../tape/tape.js';
 import { Next, type Framer, type Offer } from './framer.js';
 
-function prepare(reader: DocumentReader, offer: Offer): Arena {
-  const arena = reader.memory.ownArena();
+/** A batch of the usual size fits in a core's own cache, with its tape. */
+const USUAL_SIZE = 1 << 16;
+/** Among large documents a batch grows, up to this size, so that it holds about so many. */
+const LARGEST_SIZE = 1 << 20;
+const DOCUMENTS_PER_BATCH = 4;
+
+function parseInto(arena: Arena, reader: DocumentReader, offer: Offer): Status {
   arena.prepare(reader.settings, reader.kernel, false);
   arena.prepareBatch(offer.framing, offer.maxDepth);
-  return arena;
-}
-
-/** Starts an offer on the thread pool. `Batches.take` then has `parsed` set. */
-export function startInBackground(reader: DocumentReader, offer: Offer): Promise<void> {
-  reader.memory.expect(offer.bytes.length);
-  return parseInBackground(offer.bytes, prepare(reader, offer));
+  addon.parse(offer.bytes, arena.memory);
+  return arena.status;
 }
 
 /** Whether the offer has become a batch. */
-function parseOffer(reader: DocumentReader, offer: Offer, parsed: boolean): boolean {
+function parseOffer(reader: DocumentReader, offer: Offer): boolean {
   const { memory } = reader;
   try {
-    if (!parsed) {
-      memory.expect(offer.bytes.length);
-      addon.parse(offer.bytes, prepare(reader, offer).memory);
-    }
-    if (memory.arena.status === Status.NeedsSpace) {
-      memory.growToFit();
-      addon.parse(offer.bytes, prepare(reader, offer).memory);
-    }
+    memory.expect(offer.bytes.length);
+    let status = parseInto(memory.arena, reader, offer);
+    if (status === Status.NeedsSpace) status = parseInto(memory.growToFit(), reader, offer);
     reader.adopt(reader.document.origin, undefined);
-    return reader.accepts(memory.arena.status);
+    return reader.accepts(status);
   } catch (error) {
     // Too little memory for all of them may be enough for each.
     toFailure(error);
@@ -48,9 +42,19 @@ function parseOffer(reader: DocumentReader, offer: Offer, parsed: boolean): bool
 
 /** The documents from `index` up to `end` of `document` are waiting to be given out. */
 export class Batches {
-  document = new Document();
+  readonly document: Document;
   index = 0;
   end = 0;
+  /** The most bytes of the next batch. */
+  size: number;
+
+  constructor(
+    private readonly reader: DocumentReader,
+    private readonly maxCapacity: number,
+  ) {
+    this.document = reader.document;
+    this.size = Math.min(USUAL_SIZE, maxCapacity);
+  }
 
   /** Lends out the next document that is waiting. */
   lend(): JsonElement {
@@ -69,11 +73,29 @@ export class Batches {
     return undefined;
   }
 
+  /** Ends the last loan, and finds the next documents. */
+  next(framer: Framer): Next | Failure {
+    const { document } = this;
+    this.index = this.end = 0;
+    document.endLoan();
+    const offer = framer.offer(this.size);
+    // A batch of blank lines is taken, and holds nothing.
+    if (offer && this.take(framer, offer) && this.index < this.end) return Next.Documents;
+    const next = framer.single(this.reader);
+    if (next === Next.Documents) {
+      this.index = document.root;
+      this.end = skip(document.tape, document.root);
+      const roomy = Math.max(this.size, document.length * DOCUMENTS_PER_BATCH);
+      this.size = Math.min(roomy, LARGEST_SIZE, this.maxCapacity);
+    }
+    return next;
+  }
+
   /** Makes an offer the waiting documents, or hands it back to the framer. */
-  take(framer: Framer, reader: DocumentReader, offer: Offer, parsed: boolean): boolean {
-    const document = this.#use(reader);
+  private take(framer: Framer, offer: Offer): boolean {
+    const { reader, document } = this;
     const first = Layout.FirstValue + 1;
-    let taken = parseOffer(reader, offer, parsed);
+    let taken = parseOffer(reader, offer);
     const { arena } = reader.memory;
     const end = taken ? tapeLength(arena) - 2 : first;
     for (let i = first; taken && reader.settings.containerRoot && i < end; i = skip(arena, i)) {
@@ -88,25 +110,5 @@ export class Batches {
     this.index = document.first = first;
     this.end = end;
     return true;
-  }
-
-  /** Finds the next documents on this thread. */
-  next(framer: Framer, reader: DocumentReader, offer: Offer | undefined): Next | Failure {
-    // A batch of blank lines is taken, and holds nothing.
-    if (offer && this.take(framer, reader, offer, false) && this.index < this.end)
-      return Next.Documents;
-    const document = this.#use(reader);
-    const next = framer.single(reader);
-    if (next === Next.Documents) {
-      this.index = document.root;
-      this.end = skip(document.tape, document.root);
-    }
-    return next;
-  }
-
-  #use(reader: DocumentReader): Document {
-    this.index = this.end = 0;
-    reader.document.endLoan();
-    return (this.document = reader.document);
   }
 }

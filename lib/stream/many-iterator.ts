@@ -13,27 +13,22 @@ import { Next, type Framer } from './framer.js';
 import { LineFramer } from './line-framer.js';
 import { ValueFramer } from './value-framer.js';
 
-/** A batch and its tape fit in a core's own cache. */
-const BATCH = 1 << 16;
-
 /** The documents of one input, each lent out from a parser's memory until the next step. */
 export class ManyIterator implements IterableIterator<JsonElement> {
-  private readonly batches = new Batches();
+  private readonly batches: Batches;
   private readonly onError: OnError;
-  private readonly batchSize: number;
   private framer: Framer | undefined;
   private refusal: Failure | undefined;
   /** The generation that the last step left, if there was one. */
   private generation = -1;
 
   constructor(
-    private readonly reader: DocumentReader,
+    reader: DocumentReader,
     input: string | Uint8Array,
     many: ManySettings & { maxCapacity: number },
   ) {
     this.onError = many.onError;
-    this.batchSize = Math.min(BATCH, many.maxCapacity);
-    this.batches.document = reader.document;
+    this.batches = new Batches(reader, many.maxCapacity);
     const settings = { ...reader.settings, maxCapacity: many.maxCapacity };
     const isLines = many.format === 'lines';
     const decoder = new ChunkDecoder(settings, new Origin(UTF8, undefined, !isLines));
@@ -68,15 +63,15 @@ export class ManyIterator implements IterableIterator<JsonElement> {
   }
 
   private refill(): JsonElement | undefined {
-    const { batches, reader } = this;
+    const { batches } = this;
     while (this.framer || this.refusal) {
-      reader.document.endLoan();
+      batches.document.endLoan();
       const next =
-        this.refusal ?? batches.next(this.framer!, reader, this.framer!.offer(this.batchSize));
+        this.refusal ?? batches.next(this.framer!);
       this.refusal = undefined;
       if (typeof next === 'object') {
         if (this.onError === 'throw') this.return();
-        this.generation = reader.document.generation;
+        this.generation = batches.document.generation;
         const element = batches.fail(next, this.onError);
         if (element) return element;
         // The callback may have stepped this iterator itself.

@@ -1,24 +1,22 @@
-// Moves a source's chunks through a framer. Where the input is at hand, the next batch is parsed on
-// another thread while JS works on this one.
+// Moves a source's chunks through a framer. Batches are parsed on this thread: handing a tape from
+// one core to another measured slower than writing it.
 import type { Failure } from '../../types/failure.js';
 import { DocumentReader } from '../document/read.js';
 import { toFailure } from '../failure/errors.js';
 import { activeKernel } from '../native/kernels.js';
 import type { ReadSettings } from '../options/read.js';
 import type { AbortSettings } from '../options/stream.js';
-import type { Chunks } from '../source/chunks.js';
+import { splitChunk, type Chunk, type Chunks } from '../source/chunks.js';
 import { abortable, nextTurn } from '../source/waiting.js';
 import { Window } from '../source/window.js';
 import { Memory } from '../tape/memory.js';
 import type { ChunkDecoder } from '../text/chunk-decoder.js';
-import { Batches, startInBackground } from './batches.js';
-import { Next, type Framer, type Offer } from './framer.js';
+import { Batches } from './batches.js';
+import { Next, type Framer } from './framer.js';
 
-const BATCH = 1 << 19;
-/** A smaller batch is parsed in less time than the hop to another thread takes. */
-const LEAST_FOR_THREAD = 1 << 17;
-/** After so many documents one at a time, the event loop gets a turn. */
-const SINGLES_PER_TURN = 2048;
+/** The event loop gets a turn after so many bytes of documents. Each step counts as a few more. */
+const BYTES_PER_TURN = 1 << 21;
+const BYTES_PER_STEP = 1 << 10;
 
 export interface Plan {
   readonly settings: ReadSettings & AbortSettings;
@@ -29,15 +27,13 @@ export interface Plan {
 }
 
 export class Pump {
-  readonly batches = new Batches();
+  readonly batches: Batches;
   readonly #window = new Window();
-  /** The reader of the waiting documents, and the one that the next batch is parsed into. */
-  readonly #readers: DocumentReader[];
-  readonly #batchSize: number;
   #decoder: ChunkDecoder | undefined;
   #framer: Framer | undefined;
-  #ahead: { offer: Offer; done: Promise<void> } | undefined;
-  #singles = 0;
+  /** What the window has yet to get of the last chunk. */
+  #rest: Chunk = '';
+  #sinceTurn = 0;
   /** What ends the stream once the documents before it are out. */
   #stop: { failure: Failure } | { error: unknown } | undefined;
   #closed = false;
@@ -48,9 +44,8 @@ export class Pump {
     private readonly chunks: Chunks,
     private readonly plan: Plan,
   ) {
-    const kernel = activeKernel();
-    this.#readers = [0, 1].map(() => new DocumentReader(new Memory(true), plan.each, kernel));
-    this.#batchSize = Math.min(BATCH, plan.each.maxCapacity);
+    const reader = new DocumentReader(new Memory(true), plan.each, activeKernel());
+    this.batches = new Batches(reader, plan.each.maxCapacity);
     plan.settings.signal?.addEventListener('abort', this.#onAbort);
   }
 
@@ -65,13 +60,11 @@ export class Pump {
     if (this.#closed) return Next.End;
     if (batches.index < batches.end) return Next.Documents;
     batches.document.endLoan();
-    const framer = this.#framer;
-    if (framer) {
-      if (this.#ahead || this.#singles >= SINGLES_PER_TURN || this.#shouldTopUp()) return Next.More;
-      const offer = framer.offer(this.#batchSize);
-      if (this.#launch(offer)) return Next.More;
-      this.#singles++;
-      const next = batches.next(framer, this.#readers[0], offer);
+    while (this.#rest.length > 0 && this.#shouldTopUp()) this.#add(this.#rest);
+    if (this.#framer) {
+      if (this.#sinceTurn >= BYTES_PER_TURN || this.#shouldTopUp()) return Next.More;
+      const next = batches.next(this.#framer);
+      this.#sinceTurn += BYTES_PER_STEP + (next === Next.Documents ? batches.document.length : 0);
       if (next !== Next.More) return next;
     }
     if (!this.#stop) return Next.More;
@@ -81,22 +74,15 @@ export class Pump {
   }
 
   async wait(): Promise<void> {
-    const { signal } = this.plan.settings;
-    const framer = this.#framer;
-    if (framer && this.#ahead) {
-      const { offer, done } = this.#ahead;
-      await abortable(done, signal);
-      this.#ahead = undefined;
-      this.#singles = 0;
-      if (this.#closed || !this.batches.take(framer, this.#readers.reverse()[0], offer, true))
-        return;
-      if (this.#shouldTopUp()) await this.#read();
-      if (!this.#closed) this.#launch(framer.offer(this.#batchSize));
-    } else if (this.#singles >= SINGLES_PER_TURN) {
-      this.#singles = 0;
-      await nextTurn();
-    } else {
-      await this.#read();
+    if (this.#sinceTurn >= BYTES_PER_TURN) {
+      this.#sinceTurn = 0;
+      return nextTurn();
+    }
+    if (this.#rest.length > 0) return this.#add(this.#rest);
+    try {
+      this.#add(await abortable(this.chunks.read(), this.plan.settings.signal));
+    } catch (error) {
+      this.#stop = { error };
     }
   }
 
@@ -115,28 +101,14 @@ export class Pump {
       this.chunks.isAtHand &&
       !this.#window.final &&
       !this.#stop &&
-      this.#framer!.waiting < this.#batchSize
+      (this.#framer?.waiting ?? 0) < this.batches.size
     );
   }
 
-  #launch(offer: Offer | undefined): boolean {
-    if (!offer || offer.bytes.length < LEAST_FOR_THREAD) return false;
-    const done = startInBackground(this.#readers[1], offer);
-    // If the stream is closed first, nobody waits for it.
-    done.catch(() => {});
-    this.#ahead = { offer, done };
-    return true;
-  }
-
-  async #read(): Promise<void> {
+  /** A chunk that is at hand goes in by the batch, so that the window stays in the core's cache. */
+  #add(chunk: Chunk | undefined): void {
     const { settings, isLines } = this.plan;
-    let chunk;
-    try {
-      chunk = await abortable(this.chunks.read(), settings.signal);
-    } catch (error) {
-      this.#stop = { error };
-      return;
-    }
+    if (chunk && this.chunks.isAtHand) [chunk, this.#rest] = splitChunk(chunk, this.batches.size);
     try {
       this.#framer?.release();
       this.#window.add((this.#decoder ??= this.chunks.decoder(settings, !isLines)), chunk);

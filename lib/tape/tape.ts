@@ -55,6 +55,11 @@ function low(tape: Tape, index: number): number {
   return tape.halves[index * 2 + Layout.Header];
 }
 
+/** A payload that is a tape index. As a signed one, it keeps V8 from counting a walk in doubles. */
+function link(tape: Tape, index: number): number {
+  return low(tape, index) | 0;
+}
+
 function high(tape: Tape, index: number): number {
   return tape.halves[index * 2 + Layout.Header + 1];
 }
@@ -95,7 +100,7 @@ export function typeOfTag(tag: Tag): JsonType {
 
 /** The number of words in use, the two root words included. */
 export function tapeLength(tape: Tape): number {
-  return low(tape, 0);
+  return link(tape, 0);
 }
 
 /** The index of the next entry in document order. */
@@ -107,13 +112,13 @@ export function step(tape: Tape, index: number): number {
 export function skip(tape: Tape, index: number): number {
   const tag = tagAt(tape, index);
   if (tag === Tag.String) return index + 1;
-  if (isContainer(tag)) return low(tape, index);
+  if (isContainer(tag)) return link(tape, index);
   return index + (isNumber(tag) ? Layout.NumberWords : 1);
 }
 
 /** The index of a container's closing entry. Its children lie between the two. */
 export function endOf(tape: Tape, container: number): number {
-  return low(tape, container) - 1;
+  return link(tape, container) - 1;
 }
 
 /** The number of a container's children, up to `Layout.SaturatedCount`. */
