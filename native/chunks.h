@@ -7,6 +7,9 @@
 #include <emmintrin.h>
 #define TAPEJSON_SSE2
 #endif
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
 
 namespace tapejson {
 
@@ -34,7 +37,28 @@ inline bool chunksAgree(const uint8_t* a, const uint8_t* b, size_t count) {
   return (~equal & ((uint64_t{1} << count) - 1)) == 0;
 }
 
+// A bit for each byte of a chunk that is `wanted`, once the `ignored` bits are set in it.
+inline uint32_t findInChunk(const uint8_t* chunk, char wanted, char ignored = 0) {
+  const auto find = [=](const uint8_t* half) {
+    return _mm_cmpeq_epi8(_mm_or_si128(load<__m128i>(half), _mm_set1_epi8(ignored)),
+                          _mm_set1_epi8(wanted));
+  };
+  return static_cast<uint32_t>(highBitsOf(find(chunk), find(chunk + 16)));
+}
+
 #else
+
+inline uint32_t findInChunk(const uint8_t* chunk, char wanted, char ignored = 0) {
+  constexpr uint64_t kOnes = kHighBits >> 7, kGather = 0x0102040810204080;
+  uint32_t found = 0;
+  for (size_t i = 0; i < kChunk; i += 8) {
+    const uint64_t differences = (load<uint64_t>(chunk + i) | kOnes * static_cast<uint8_t>(ignored)) ^
+                                 kOnes * static_cast<uint8_t>(wanted);
+    const uint64_t equal = ~(((differences & ~kHighBits) + ~kHighBits) | differences) & kHighBits;
+    found |= static_cast<uint32_t>((equal >> 7) * kGather >> 56) << i;
+  }
+  return found;
+}
 
 // 32 bytes, of which the first `count` are set.
 inline const uint8_t* maskFor(size_t count) {
@@ -61,5 +85,21 @@ inline bool chunksAgree(const uint8_t* a, const uint8_t* b, size_t count) {
 }
 
 #endif
+
+// Whether the first `count` bytes are equal.
+inline bool textsAgree(const uint8_t* a, const uint8_t* b, size_t count) {
+  return count <= kChunk ? chunksAgree(a, b, count) : std::memcmp(a, b, count) == 0;
+}
+
+// The position of the lowest set bit, of which there is one.
+inline size_t lowestBit(uint32_t bits) {
+#ifdef _MSC_VER
+  unsigned long position;
+  _BitScanForward(&position, bits);
+  return position;
+#else
+  return static_cast<size_t>(__builtin_ctz(bits));
+#endif
+}
 
 }  // namespace tapejson

@@ -1,5 +1,7 @@
 #include "framing.h"
 
+#include "chunks.h"
+
 namespace tapejson {
 
 namespace {
@@ -18,6 +20,37 @@ size_t skipSpace(Text text, size_t i) {
   return i;
 }
 
+// The offset behind the bracket that closes the one at `i`, or SIZE_MAX.
+size_t endOfContainer(Text text, size_t i) {
+  constexpr char kSquareOrCurly = '[' ^ '{';
+  int64_t depth = 0;
+  uint32_t inString = 0;  // All bits, or none.
+  while (i < text.size) {
+    uint8_t last[kChunk] = {};
+    const uint8_t* chunk = text.data + i;
+    if (text.size - i < kChunk) chunk = static_cast<uint8_t*>(std::memcpy(last, chunk, text.size - i));
+    // A backslash ends the step, and the next one begins behind the byte that it escapes.
+    const uint32_t backslashes = findInChunk(chunk, '\\');
+    const uint32_t taken = (backslashes - 1) & ~backslashes;
+    uint32_t quoted = findInChunk(chunk, '"') & taken;
+    for (size_t shift = 1; shift < kChunk; shift *= 2) quoted ^= quoted << shift;
+    quoted ^= inString;
+    uint32_t brackets =
+        findInChunk(chunk, '{', kSquareOrCurly) | findInChunk(chunk, '}', kSquareOrCurly);
+    for (brackets &= taken & ~quoted; brackets != 0; brackets &= brackets - 1) {
+      const size_t at = lowestBit(brackets);
+      if ((depth += kDepthChanges.of[chunk[at]]) == 0) return i + at + 1;
+    }
+    inString = 0 - (quoted >> 31);
+    if (backslashes != 0) {
+      i += lowestBit(backslashes) + 2;
+    } else {
+      i += kChunk;
+    }
+  }
+  return SIZE_MAX;
+}
+
 // The offset behind the value that begins at `i`, if it is valid. SIZE_MAX if it may go on.
 size_t endOfValue(Text text, size_t i, bool commasBetween) {
   if (text[i] == '"') return endOfString(text, i + 1);
@@ -26,14 +59,7 @@ size_t endOfValue(Text text, size_t i, bool commasBetween) {
     while (i < text.size && !isSpace(text[i]) && text[i] != ',' && text[i] != ']') i++;
     return i < text.size && (commasBetween || isSpace(text[i])) ? i : SIZE_MAX;
   }
-  for (int64_t depth = 0; i < text.size;) {
-    if (text[i] == '"') {
-      i = endOfString(text, i + 1);
-    } else if ((depth += kDepthChanges.of[text[i++]]) == 0) {
-      return i;
-    }
-  }
-  return SIZE_MAX;
+  return endOfContainer(text, i);
 }
 
 }  // namespace

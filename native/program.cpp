@@ -67,7 +67,11 @@ class Pass {
         doubles_(program.doubles) {}
 
   size_t run(size_t from, size_t to) {
-    values(from, to, 0);
+    if (program_.items == 0) {
+      values(from, to, 0);
+    } else {
+      array(from, to, program_.items, 0);
+    }
     finishBlock();
     finishWideBlock();
     program_.status = status_;
@@ -140,11 +144,7 @@ class Pass {
     if (depth == kDeepest) status_ = Status::kInvalid;
     if (status_ != Status::kOk) return;
     const uint32_t count = tape_.count(i);
-    if (tape_.tag(i) == Tag::kArray) {
-      if (numberArray(i + 1, end, count)) return;
-      put(kArray, count);
-      return values(i + 1, end, depth + 1);
-    }
+    if (tape_.tag(i) == Tag::kArray) return array(i + 1, end, count, depth + 1);
     const bool mayHaveShape = count > 0 && count <= Shapes::kMostKeys;
     const Shape shape = mayHaveShape ? shapes_.find(tape_, i) : Shape{Shape::kUnknown, 0};
     if (shape.kind == Shape::kUnknown) {
@@ -158,6 +158,12 @@ class Pass {
       for (size_t key = i + 1; key < end; key = tape_.skip(key + 1)) string(key);
     }
     values<true>(i + 1, end, depth + 1);
+  }
+
+  void array(size_t first, size_t end, uint32_t count, unsigned depth) {
+    if (numberArray(first, end, count)) return;
+    put(kArray, count);
+    values(first, end, depth);
   }
 
   bool isInteger32(size_t i) const {
@@ -244,7 +250,7 @@ class Pass {
       put(kNextWideBlock);
     }
     const size_t start = wide_.size;
-    putSlice(kWideText, start, wide_.size += toUtf16(text, wide_.units + start));
+    putSlice(kWideText, start, wide_.size += paddedToUtf16(text, wide_.units + start));
   }
 
   void finishBlock() { made(strings_.latin1(block_.position, {block_.units, block_.size})); }

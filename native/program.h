@@ -24,11 +24,12 @@ struct Program {
   uint32_t to;
   Numbers numbers;
   uint32_t forgetShapes;  // Also set here, to say that the ids have started afresh.
+  uint32_t items;  // If not 0, the run is so many values, which the program makes one array of.
   // Written here. kInvalid is for a run that is nested too deeply for JS to build by recursion.
   Status status;
-  uint32_t unused[3];
+  uint32_t unused[2];
   double doubles[kRunWords / 2];
-  int32_t code[kRunWords * 2];
+  int32_t code[kRunWords * 2 + 2];
 };
 
 // Makes the program's JS strings. Each gets the position that the pass gives it.

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "bytes.h"
+#include "chunks.h"
 
 namespace tapejson {
 
@@ -79,6 +79,23 @@ class Tape {
       if (start + size + kPadding <= strings_.size) return {strings_.data + start, size};
     }
     return {kNothing, 0};
+  }
+
+  // A record is a string with its size before it, as the tape has it.
+  static size_t recordSize(Text text) { return sizeof(uint32_t) + text.size; }
+
+  static void writeRecord(Text text, uint8_t* record) {
+    const uint32_t size = static_cast<uint32_t>(text.size);
+    std::memcpy(record, &size, sizeof size);
+    std::memcpy(record + sizeof size, text.data, size);
+  }
+
+  // Compares a string with a record that has padding behind it, and moves on to the next record.
+  bool takeRecord(size_t i, const uint8_t*& record) const {
+    const size_t start = payload(i), size = sizeof(uint32_t) + load<uint32_t>(record);
+    record += size;
+    return start + size + kPadding <= strings_.size &&
+           textsAgree(record - size, strings_.data + start, size);
   }
 
   // Whether every string lies in the first 4 GiB of the buffer, which is all that JS can view.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "unicode_avx2.h"
+
 // GCC unrolls a short loop before it tries to vectorize it, and then fails to.
 #if defined(__GNUC__) && !defined(__clang__)
 #define TAPEJSON_KEEP_LOOP _Pragma("GCC unroll 1")
@@ -80,8 +82,8 @@ char16_t* decodeFirstPlane(const uint8_t* window, size_t count, char16_t* out) {
   return out;
 }
 
-char16_t* decodeWithPairs(const uint8_t* window, size_t left, char16_t* out) {
-  for (size_t i = 0; i < std::min<size_t>(left, 16); i++) {
+char16_t* decodeWithPairs(const uint8_t* window, size_t count, size_t left, char16_t* out) {
+  for (size_t i = 0; i < count; i++) {
     const uint8_t* const bytes = window + i;
     if (bytes[0] >= 0xF0 && i + 3 < left && isTail(bytes[1])) {
       const int point = (bytes[0] & 7) << 18 | (bytes[1] & 0x3F) << 12 | (bytes[2] & 0x3F) << 6 |
@@ -90,6 +92,23 @@ char16_t* decodeWithPairs(const uint8_t* window, size_t left, char16_t* out) {
       *out++ = static_cast<char16_t>(0xDC00 | (point & 0x3FF));
     } else if (!isTail(bytes[0])) {
       *out++ = firstPlaneUnit(bytes);
+    }
+  }
+  return out;
+}
+
+// Decodes the characters that begin in the first `count` of `size` bytes. It reads whole windows,
+// and may write sixteen units for each.
+char16_t* decodeWindows(const uint8_t* bytes, size_t count, size_t size, char16_t* out) {
+  for (size_t i = 0; (i = decodeWithAvx2(bytes, i, count, out)) < count; i += 16) {
+    const size_t here = std::min<size_t>(count - i, 16);
+    if (here == 16 && areAsciiBytes16(bytes + i)) {
+      convert16(bytes + i, out);
+      out += 16;
+    } else if (hasLongLead16(bytes + i)) {
+      out = decodeWithPairs(bytes + i, here, size - i, out);
+    } else {
+      out = decodeFirstPlane(bytes + i, here, out);
     }
   }
   return out;
@@ -180,25 +199,20 @@ size_t toUtf8(Units units, uint8_t* out) {
 }
 
 size_t toUtf16(Text text, char16_t* out) {
-  char16_t* const start = out;
-  for (size_t i = 0; i < text.size; i += 16) {
-    const size_t left = text.size - i;
-    uint8_t window[kWindow] = {};
-    if (left >= kWindow) {
-      std::memcpy(window, text.data + i, kWindow);
-    } else {
-      std::memcpy(window, text.data + i, left);
-    }
-    if (left >= 16 && areAsciiBytes16(window)) {
-      convert16(window, out);
-      out += 16;
-    } else if (hasLongLead16(window)) {
-      out = decodeWithPairs(window, left, out);
-    } else {
-      out = decodeFirstPlane(window, std::min<size_t>(left, 16), out);
-    }
-  }
-  return static_cast<size_t>(out - start);
+  // What follows a part of the text serves as its padding, and the rest is copied.
+  const size_t first = text.size > kWindow ? text.size - kWindow : 0, rest = text.size - first;
+  char16_t* const end = decodeWindows(text.data, first, text.size, out);
+  uint8_t bytes[kWindow * 3] = {};
+  char16_t units[kWindow * 3];
+  if (rest > 0) std::memcpy(bytes, text.data + first, rest);
+  const size_t done = static_cast<size_t>(end - out);
+  const size_t more = std::min(paddedToUtf16({bytes, rest}, units), text.size - done);
+  std::copy_n(units, more, end);
+  return done + more;
+}
+
+size_t paddedToUtf16(Text text, char16_t* out) {
+  return static_cast<size_t>(decodeWindows(text.data, text.size, text.size, out) - out);
 }
 
 size_t toLatin1(Text text, uint8_t* out) {

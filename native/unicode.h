@@ -22,6 +22,9 @@ size_t toUtf8(Units units, uint8_t* out);
 // Bytes that are not UTF-8 give nonsense, but nothing outside the two buffers is touched.
 size_t toUtf16(Text text, char16_t* out);
 
+// Like toUtf16, and quicker for a short text: kPadding bytes follow it, and as many units `out`.
+size_t paddedToUtf16(Text text, char16_t* out);
+
 // Like toUtf16, for a text that fitsLatin1.
 size_t toLatin1(Text text, uint8_t* out);
 

@@ -1,5 +1,5 @@
 // Builds a value of any size out of programs of bounded size. Containers that are too large for one
-// program are made here, and are filled run by run.
+// program are made here, run by run.
 import type { NumberMode } from '../../types/options.js';
 import type { Document } from '../document/document.js';
 import { countAt, endOf, skip, stringAt, Tag, tagAt, tapeLength } from '../tape/tape.js';
@@ -12,6 +12,8 @@ import { DICTIONARY_SIZE, threadRunner } from './runner.js';
 
 /** About how many source bytes one program covers, so that long strings make shorter runs. */
 const RUN_BYTES = 1 << 19;
+/** So many parts of an array are joined at once: each is an argument. */
+const MOST_PARTS = 1024;
 
 const enum Kind {
   Array,
@@ -19,21 +21,43 @@ const enum Kind {
   Dictionary,
 }
 
-interface Open {
-  readonly kind: Kind;
-  readonly target: unknown[] | Members;
-  readonly end: number;
-  index: number;
-}
+/** A container that is being made, of which the children before `index` are there. */
+class Open {
+  /** An array's items, run by run. Joining them measured quicker than growing one array. */
+  private parts: unknown[][] = [];
+  private readonly members: Members;
 
-function add({ kind, target }: Open, key: string, value: unknown): void {
-  if (kind === Kind.Array) (target as unknown[]).push(value);
-  else if (kind === Kind.Dictionary) (target as Members)[key] = value;
-  else setMember(target as Members, key, value);
+  constructor(
+    readonly kind: Kind,
+    readonly key: string,
+    public index: number,
+    readonly end: number,
+  ) {
+    this.members = kind === Kind.Dictionary ? startDictionary() : {};
+  }
+
+  add(key: string, value: unknown): void {
+    if (this.kind === Kind.Array) this.addItems([value]);
+    else if (this.kind === Kind.Dictionary) this.members[key] = value;
+    else setMember(this.members, key, value);
+  }
+
+  addItems(items: unknown[]): void {
+    if (this.parts.push(items) === MOST_PARTS) this.parts = [this.items()];
+  }
+
+  items(): unknown[] {
+    const { parts } = this;
+    return parts.length === 1 ? parts[0] : (parts[0] ?? []).concat(...parts.slice(1));
+  }
+
+  finish(): unknown {
+    if (this.kind === Kind.Array) return this.items();
+    return this.kind === Kind.Dictionary ? finishDictionary(this.members) : this.members;
+  }
 }
 
 export class Assembly {
-  readonly #root: unknown[] = [];
   readonly #open: Open[];
   readonly #watch: HeapWatch;
   readonly #runWords: number;
@@ -45,7 +69,7 @@ export class Assembly {
     private readonly numbers: NumberMode,
   ) {
     const { tape } = document;
-    this.#open = [{ kind: Kind.Array, target: this.#root, index, end }];
+    this.#open = [new Open(Kind.Array, '', index, end)];
     this.#watch = new HeapWatch(document);
     const wordsPerByte = tapeLength(tape) / document.length;
     this.#runWords = Math.max(3, Math.min(Run.Words, Math.ceil(RUN_BYTES * wordsPerByte)));
@@ -53,49 +77,47 @@ export class Assembly {
 
   /** The values that stand side by side from `index` up to `end`. */
   get values(): unknown[] {
-    return this.#root;
+    return this.#open[0].items();
   }
 
   /** Builds at most one run. True once all the values are there. */
   advance(): boolean {
-    const open = this.#open[this.#open.length - 1];
+    const opens = this.#open;
+    const open = opens[opens.length - 1];
     if (open.index < open.end) {
       this.#fill(open);
-      return false;
+    } else if (opens.length === 1) {
+      return true;
+    } else {
+      opens.pop();
+      opens[opens.length - 1].add(open.key, open.finish());
     }
-    if (open.kind === Kind.Dictionary) finishDictionary(open.target as Members);
-    this.#open.pop();
-    return this.#open.length === 0;
+    return false;
   }
 
   #fill(open: Open): void {
     const { tape } = this.document;
     const keyWords = open.kind === Kind.Array ? 0 : 1;
     const from = open.index;
+    const limit = Math.min(open.end, from + this.#runWords);
     let count = 0;
-    for (; open.index < open.end; count++) {
-      const behind = skip(tape, open.index + keyWords);
-      if (behind - from > this.#runWords) break;
-      open.index = behind;
+    let to = from;
+    for (let behind; to < limit && (behind = skip(tape, to + keyWords)) <= limit; to = behind) count++;
+    if (count > 0) {
+      open.index = to;
+      return this.#run(open, from, count);
     }
-    if (count > 0) return this.#run(open, from, count);
-
-    const child = from + keyWords;
-    const opened = this.#start(child);
-    open.index = opened.end + 1;
-    add(open, keyWords ? stringAt(tape, from) : '', opened.target);
-    this.#open.push(opened);
+    const child = this.#start(from + keyWords, keyWords ? stringAt(tape, from) : '');
+    open.index = child.end + 1;
+    this.#open.push(child);
   }
 
-  #start(container: number): Open {
+  #start(container: number, key: string): Open {
     const { tape } = this.document;
     this.#watch.checkSize(container);
-    const index = container + 1;
-    const end = endOf(tape, container);
-    if (tagAt(tape, container) === Tag.Array) return { kind: Kind.Array, target: [], index, end };
-    return countAt(tape, container) < DICTIONARY_SIZE
-      ? { kind: Kind.Object, target: {}, index, end }
-      : { kind: Kind.Dictionary, target: startDictionary(), index, end };
+    const objectKind = countAt(tape, container) < DICTIONARY_SIZE ? Kind.Object : Kind.Dictionary;
+    const kind = tagAt(tape, container) === Tag.Array ? Kind.Array : objectKind;
+    return new Open(kind, key, container + 1, endOf(tape, container));
   }
 
   #run(open: Open, from: number, count: number): void {
@@ -104,17 +126,17 @@ export class Assembly {
     const keyed = open.kind !== Kind.Array;
     this.#watch.expect(from, open.index);
     const runner = threadRunner();
-    if (runner.load(document, from, open.index, numbersInProgram(this.numbers))) {
-      const items = open.target as unknown[];
-      for (let i = 0; i < count; i++) {
-        if (keyed) add(open, runner.next() as string, runner.next());
-        else items.push(runner.next());
-      }
+    if (runner.load(document, from, open.index, numbersInProgram(this.numbers), keyed ? 0 : count)) {
+      if (keyed) for (let i = 0; i < count; i++) open.add(runner.next() as string, runner.next());
+      else open.addItems(runner.next() as unknown[]);
       return runner.finish();
     }
     const folder = plainFolder(document, this.numbers);
+    const items: unknown[] = [];
     for (let i = from; i < open.index; i = skip(tape, i)) {
-      add(open, keyed ? stringAt(tape, i++) : '', fold(document, i, folder));
+      if (keyed) open.add(stringAt(tape, i++), fold(document, i, folder));
+      else items.push(fold(document, i, folder));
     }
+    if (!keyed) open.addItems(items);
   }
 }

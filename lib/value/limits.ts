@@ -39,7 +39,7 @@ function countNames(document: Document, object: number): number {
 export class HeapWatch {
   readonly #needed: boolean;
   #due = 0;
-  /** Growing the largest open container may take this much at once. */
+  /** Joining or growing the largest open container may take this much at once. */
   #reserve = 0;
 
   constructor(private readonly document: Document) {
@@ -76,6 +76,6 @@ export class HeapWatch {
         message: `${kind} is more than V8 can hold. Read it through elements.`,
       });
     }
-    this.#reserve = Math.max(this.#reserve, size * (isArray ? 12 : 48));
+    this.#reserve = Math.max(this.#reserve, size * (isArray ? 24 : 48));
   }
 }

@@ -56,20 +56,22 @@ const enum Header {
   To,
   Numbers,
   ForgetShapes,
+  Items,
   Status,
   Length = 8,
 }
 
 export class Program {
-  readonly memory = new ArrayBuffer(Header.Length * 4 + Run.Words * 12);
+  readonly memory = new ArrayBuffer(Header.Length * 4 + Run.Words * 12 + 8);
   readonly doubles = new Float64Array(this.memory, Header.Length * 4, Run.Words / 2);
   readonly code = new Int32Array(this.memory, Header.Length * 4 + Run.Words * 4);
   private readonly header = new Uint32Array(this.memory, 0, Header.Length);
 
-  prepare(from: number, to: number, numbers: Numbers, forgetShapes: boolean): void {
+  prepare(from: number, to: number, items: number, numbers: Numbers, forgetShapes: boolean): void {
     const { header } = this;
     header[Header.From] = from;
     header[Header.To] = to;
+    header[Header.Items] = items;
     header[Header.Numbers] = numbers;
     header[Header.ForgetShapes] = forgetShapes ? 1 : 0;
   }

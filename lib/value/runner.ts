@@ -5,6 +5,7 @@ import { addon } from '../native/addon.js';
 import { Status } from '../native/protocol.js';
 import type { Arena } from '../tape/arena.js';
 import { stringAt } from '../tape/tape.js';
+import { Blanks } from './blanks.js';
 import { exactNumber } from './numbers.js';
 import {
   defineMember,
@@ -31,11 +32,6 @@ const NO_STRINGS: readonly string[] = [];
 
 const gather = (...strings: string[]): string[] => strings;
 
-// `new Array(n)` would be holey, and pushing leaves spare room. A slice of these is neither.
-const TEMPLATE_LENGTH = 1024;
-const template = <T>(value: T): T[] =>
-  JSON.parse(JSON.stringify(Array(TEMPLATE_LENGTH).fill(value))) as T[];
-
 export class Runner implements ValueSource {
   private readonly program = new Program();
   private readonly code = this.program.code;
@@ -52,14 +48,17 @@ export class Runner implements ValueSource {
   /** Set while a program is under way. If it never ends, shapes may be known to one side only. */
   private unfinished = false;
   private credit = MOST_CREDIT;
-  private readonly anyItems = template<unknown>(null);
-  private readonly doubleItems = template(0.5);
-  private readonly integerItems = template(0);
+  private readonly anyItems = new Blanks<unknown>([null]);
+  private readonly doubleItems = new Blanks([0.5]);
+  private readonly integerItems = new Blanks([0]);
 
-  /** Loads the program for the entries in `[from, to)`. False if they are nested too deeply. */
-  load(document: Document, from: number, to: number, numbers: Numbers): boolean {
+  /**
+   * Loads the program for the entries in `[from, to)`. False if they are nested too deeply. With
+   * their number as `items`, the program makes one array of them.
+   */
+  load(document: Document, from: number, to: number, numbers: Numbers, items = 0): boolean {
     const { memory } = document.tape;
-    this.program.prepare(from, to, numbers, this.unfinished);
+    this.program.prepare(from, to, items, numbers, this.unfinished);
     this.unfinished = true;
     return this.begin(addon.program(memory, this.program.memory, gather), document, numbers);
   }
@@ -75,7 +74,7 @@ export class Runner implements ValueSource {
     numbers: Numbers,
   ): boolean {
     const { unfinished } = this;
-    this.program.prepare(0, 0, numbers, unfinished);
+    this.program.prepare(0, 0, 0, numbers, unfinished);
     this.unfinished = true;
     const strings = addon.parseToProgram(bytes, arena.memory, this.program.memory, gather);
     if (arena.status === Status.Ok) return this.begin(strings, document, numbers);
@@ -176,10 +175,7 @@ export class Runner implements ValueSource {
 
   private array(count: number): unknown[] {
     if (count === 0) return [];
-    if (count === 1) return [this.next()];
-    if (count === 2) return [this.next(), this.next()];
-    if (count === 3) return [this.next(), this.next(), this.next()];
-    const items = this.anyItems.slice(0, count);
+    const items = this.anyItems.make(count);
     for (let i = 0; i < count; i++) items[i] = this.next();
     return items;
   }
@@ -188,10 +184,7 @@ export class Runner implements ValueSource {
   private doubleArray(count: number): number[] {
     const { doubles, doubleAt: at } = this;
     this.doubleAt = at + count;
-    if (count === 2) return [doubles[at], doubles[at + 1]];
-    if (count === 3) return [doubles[at], doubles[at + 1], doubles[at + 2]];
-    if (count === 4) return [doubles[at], doubles[at + 1], doubles[at + 2], doubles[at + 3]];
-    const items = this.doubleItems.slice(0, count);
+    const items = this.doubleItems.make(count);
     for (let i = 0; i < count; i++) items[i] = doubles[at + i];
     return items;
   }
@@ -199,10 +192,7 @@ export class Runner implements ValueSource {
   private integerArray(count: number): number[] {
     const { code, at } = this;
     this.at = at + count;
-    if (count === 1) return [code[at]];
-    if (count === 2) return [code[at], code[at + 1]];
-    if (count === 3) return [code[at], code[at + 1], code[at + 2]];
-    const items = this.integerItems.slice(0, count);
+    const items = this.integerItems.make(count);
     for (let i = 0; i < count; i++) items[i] = code[at + i];
     return items;
   }

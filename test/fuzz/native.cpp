@@ -51,6 +51,7 @@ void build(const Tape& tape, uint32_t numbers, bool mustSucceed) {
     program->to = static_cast<uint32_t>(tape.end());
     program->numbers = static_cast<Numbers>(numbers % 3);
     program->forgetShapes = 0;
+    program->items = numbers >> 7;
     writeProgram(tape, shapes, strings, *program);
     require(!mustSucceed || program->status == Status::kOk);
   }
