@@ -19,6 +19,7 @@ enum Rare : uint32_t {
   kInteger32,
   kDoubles,
   kIntegers,
+  kDictionary,
   kMembers,
   kNewShape,
 };
@@ -53,6 +54,8 @@ inline int32_t instruction(Op op, size_t payload) {
   return static_cast<int32_t>(static_cast<uint32_t>(payload << 3) | op);
 }
 
+inline int32_t instruction(Rare op, size_t payload) { return instruction(kRare, payload << 4 | op); }
+
 inline size_t slice(size_t start, size_t end) { return start | end << 14; }
 
 class Pass {
@@ -81,23 +84,27 @@ class Pass {
  private:
   void put(uint32_t word) { *code_++ = static_cast<int32_t>(word); }
   void put(Op op, size_t payload) { *code_++ = instruction(op, payload); }
-  void put(Rare op, size_t payload = 0) { put(kRare, payload << 4 | op); }
+  void put(Rare op, size_t payload = 0) { *code_++ = instruction(op, payload); }
   void putSlice(Op op, size_t start, size_t end) { put(op, slice(start, end)); }
 
   void made(bool success) {
     if (!success) status_ = Status::kOutOfMemory;
   }
 
-  // Writes the entries in [i, end), keys as strings. With `skipKeys`, they are an object's values.
+  // Writes the entries in [i, end), keys as strings. With `members`, it writes up to so many values
+  // of an object, and is true if their keys are the records at `keys`.
   // Every path writes at most two instructions for each word that it steps over.
-  template <bool skipKeys = false>
-  void values(size_t i, size_t end, unsigned depth) {
+  template <bool isObject = false>
+  bool values(size_t i, size_t end, unsigned depth, uint32_t members = 0,
+              const uint8_t* keys = nullptr) {
     // Copying a string may change any memory, as far as the compiler knows. What the common cases
     // touch is in locals, to stay in registers.
     const Tape tape = tape_;
     int32_t* code = code_;
     size_t size = block_.size;
-    for (i += skipKeys; i < end; i += skipKeys) {
+    while (i + isObject < end && (!isObject || members-- > 0)) {
+      if (isObject && keys != nullptr) keys = tape.behindRecord(i, keys);
+      i += isObject;
       const Tag tag = tape.tag(i);
       if (tag == Tag::kString) {
         const Text text = tape.string(i);
@@ -106,6 +113,12 @@ class Pass {
           *code++ = instruction(kText, slice(size, size + text.size));
           size += text.size;
           i++;
+          continue;
+        }
+      } else if (tag == Tag::kInt64) {
+        if (tape.uint64(i) + (1 << 28) < (1 << 29) && numbers_ != Numbers::kAllFromTape) {
+          *code++ = instruction(kInteger, static_cast<uint32_t>(tape.uint64(i)));
+          i += Tape::kNumberWords;
           continue;
         }
       } else if (tag == Tag::kTrue || tag == Tag::kFalse || tag == Tag::kNull) {
@@ -123,41 +136,48 @@ class Pass {
     }
     code_ = code;
     block_.size = size;
+    return keys != nullptr;
   }
 
   // Returns the index behind the value.
   size_t otherValue(size_t i, Tag tag, size_t end, unsigned depth) {
     const size_t behind = tape_.skip(i);
-    if (behind > end) {
-      status_ = Status::kInvalid;
+    const bool isContainer = tag == Tag::kObject || tag == Tag::kArray;
+    if (behind > end || (isContainer && depth == kDeepest)) status_ = Status::kInvalid;
+    if (status_ != Status::kOk) return end;
+    if (tag == Tag::kObject) {
+      object(i, behind - 1, depth + 1);
+    } else if (tag == Tag::kArray) {
+      array(i + 1, behind - 1, tape_.count(i), depth + 1);
     } else if (Tape::isNumber(tag)) {
       number(i, tag);
-    } else if (tag == Tag::kObject || tag == Tag::kArray) {
-      container(i, behind - 1, depth);
     } else {
       string(i);
     }
     return behind;
   }
 
-  void container(size_t i, size_t end, unsigned depth) {
-    if (depth == kDeepest) status_ = Status::kInvalid;
-    if (status_ != Status::kOk) return;
+  // The values are the same whatever the shape, so one walk writes them and checks the guess.
+  void object(size_t i, size_t end, unsigned depth) {
     const uint32_t count = tape_.count(i);
-    if (tape_.tag(i) == Tag::kArray) return array(i + 1, end, count, depth + 1);
-    const bool mayHaveShape = count > 0 && count <= Shapes::kMostKeys;
-    const Shape shape = mayHaveShape ? shapes_.find(tape_, i) : Shape{Shape::kUnknown, 0};
-    if (shape.kind == Shape::kUnknown) {
-      put(kMembers, count);
-      return values(i + 1, end, depth + 1);
+    if (count == 0 || count > Shapes::kMostKeys) {
+      put(kDictionary, count);
+      values(i + 1, end, depth);
+      return;
     }
-    if (shape.kind == Shape::kKnown) {
-      put(kShape, shape.id);
-    } else {
-      put(kNewShape, count);
-      for (size_t key = i + 1; key < end; key = tape_.skip(key + 1)) string(key);
+    const uint32_t knownBefore = shapes_.count();
+    const Guess guess = shapes_.guess(tape_, i);
+    int32_t* const head = code_;
+    put(kShape, guess.id);
+    if (values<true>(i + 1, end, depth, count, guess.keys)) return;
+    const Shape shape = shapes_.find(tape_, i);
+    // JS has yet to hear of a shape that first came up inside this object.
+    if (shape.kind == Shape::kKnown && shape.id < knownBefore) {
+      *head = instruction(kShape, shape.id);
+      return;
     }
-    values<true>(i + 1, end, depth + 1);
+    *head = instruction(shape.kind == Shape::kNew ? kNewShape : kMembers, count);
+    for (size_t key = i + 1; key < end; key = tape_.skip(key + 1)) string(key);
   }
 
   void array(size_t first, size_t end, uint32_t count, unsigned depth) {
@@ -189,8 +209,6 @@ class Pass {
     } else if (!isInteger32(i)) {
       put(kDouble, 0);
       *doubles_++ = nearestDouble(i, tag);
-    } else if (tape_.uint64(i) + (1 << 28) < (1 << 29)) {
-      put(kInteger, static_cast<uint32_t>(tape_.uint64(i)));
     } else {
       put(kInteger32);
       put(static_cast<uint32_t>(tape_.uint64(i)));

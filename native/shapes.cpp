@@ -2,8 +2,6 @@
 
 #include <new>
 
-#include "hash.h"
-
 namespace tapejson {
 
 namespace {
@@ -34,19 +32,11 @@ bool Shapes::tidy(bool forget) {
 inline bool Shapes::matches(Entry entry, Tape tape, size_t object) const {
   const uint8_t* record = tables_->keys + entry.keys;
   return entry.count == tape.count(object) &&
-         everyKey(tape, object, [&](size_t key) { return tape.takeRecord(key, record); });
+         everyKey(tape, object, [&](size_t key) { return (record = tape.behindRecord(key, record)) != nullptr; });
 }
 
 Shape Shapes::find(const Tape& tape, size_t object) {
   if (!tables_) return kNoShape;
-  const Text first = tape.string(object + 1);
-  const uint64_t start = load<uint64_t>(first.data) & firstBytes(first.size);
-  Entry& guess = tables_->guesses[(mix(tape.count(object), start << 8) >> 40) % kGuesses];
-  return matches(guess, tape, object) ? Shape{Shape::kKnown, guess.id}
-                                      : search(tape, object, guess);
-}
-
-Shape Shapes::search(const Tape& tape, size_t object, Entry& guess) {
   uint64_t hash = 1;
   const bool areShort = everyKey(tape, object, [&](size_t key) {
     const Text text = tape.string(key);
@@ -56,7 +46,7 @@ Shape Shapes::search(const Tape& tape, size_t object, Entry& guess) {
   });
   for (uint32_t probe = 0; areShort && probe < kLongestProbe; probe++) {
     Entry& slot = tables_->slots[((hash >> 32) + probe) % kSlots];
-    if (matches(slot, tape, object)) return {Shape::kKnown, (guess = slot).id};
+    if (matches(slot, tape, object)) return {Shape::kKnown, (guessFor(tape, object) = slot).id};
     if (slot.count != 0) continue;
     uint32_t& sighting = tables_->sightings[(hash >> 32) % kSightings];
     if (sighting == static_cast<uint32_t>(hash) && !full_) return learn(tape, object, slot);

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "hash.h"
 #include "tape.h"
 
 namespace tapejson {
@@ -10,6 +11,11 @@ namespace tapejson {
 struct Shape {
   enum Kind { kUnknown, kNew, kKnown };
   Kind kind;
+  uint32_t id;
+};
+
+struct Guess {
+  const uint8_t* keys;  // A record for each key, or null.
   uint32_t id;
 };
 
@@ -22,7 +28,17 @@ class Shapes {
   // Starts afresh if the tables are full, or if `forget`. True if it did: all ids are void then.
   bool tidy(bool forget);
 
-  // The object has from 1 to kMostKeys keys.
+  // The ids so far are those below this.
+  uint32_t count() const { return shapeCount_; }
+
+  // The last shape found that had as many keys as this object, and began alike.
+  Guess guess(const Tape& tape, size_t object) const {
+    if (!tables_) return {nullptr, 0};
+    const Entry entry = guessFor(tape, object);
+    return {entry.count == tape.count(object) ? tables_->keys + entry.keys : nullptr, entry.id};
+  }
+
+  // For this and for `guess`, the object has from 1 to kMostKeys keys.
   Shape find(const Tape& tape, size_t object);
 
  private:
@@ -42,7 +58,6 @@ class Shapes {
   };
 
   struct Tables {
-    // By the number of keys and the first of them: the last shape that began so.
     Entry guesses[kGuesses];
     // By the hash of all the keys, as is the next.
     Entry slots[kSlots];
@@ -50,8 +65,13 @@ class Shapes {
     uint8_t keys[kKeyBytes + kPadding];
   };
 
+  Entry& guessFor(const Tape& tape, size_t object) const {
+    const Text first = tape.string(object + 1);
+    const uint64_t start = load<uint64_t>(first.data) & firstBytes(first.size);
+    return tables_->guesses[(mix(tape.count(object), start << 8) >> 40) % kGuesses];
+  }
+
   bool matches(Entry entry, Tape tape, size_t object) const;
-  Shape search(const Tape& tape, size_t object, Entry& guess);
   Shape learn(const Tape& tape, size_t object, Entry& slot);
 
   std::unique_ptr<Tables> tables_;

@@ -90,12 +90,12 @@ class Tape {
     std::memcpy(record + sizeof size, text.data, size);
   }
 
-  // Compares a string with a record that has padding behind it, and moves on to the next record.
-  bool takeRecord(size_t i, const uint8_t*& record) const {
+  // Where the record ends, if it is the string at `i`; else null. kPadding bytes follow it.
+  const uint8_t* behindRecord(size_t i, const uint8_t* record) const {
     const size_t start = payload(i), size = sizeof(uint32_t) + load<uint32_t>(record);
-    record += size;
-    return start + size + kPadding <= strings_.size &&
-           textsAgree(record - size, strings_.data + start, size);
+    const bool same =
+        start + size + kPadding <= strings_.size && textsAgree(record, strings_.data + start, size);
+    return same ? record + size : nullptr;
   }
 
   // Whether every string lies in the first 4 GiB of the buffer, which is all that JS can view.

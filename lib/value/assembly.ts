@@ -8,10 +8,12 @@ import { HeapWatch } from './limits.js';
 import { numbersInProgram } from './numbers.js';
 import { finishDictionary, setMember, startDictionary, type Members } from './objects.js';
 import { Run } from './program.js';
-import { DICTIONARY_SIZE, threadRunner } from './runner.js';
+import { threadRunner } from './runner.js';
 
 /** About how many source bytes one program covers, so that long strings make shorter runs. */
 const RUN_BYTES = 1 << 19;
+/** `JSON.parse` makes a dictionary from this many members on. */
+const DICTIONARY_SIZE = 128;
 /** So many parts of an array are joined at once: each is an argument. */
 const MOST_PARTS = 1024;
 

@@ -34,9 +34,11 @@ export const enum Rare {
   Doubles,
   /** An array of the next words. */
   Integers,
-  /** An object of no known shape. Its keys and values follow in turns. */
+  /** An object that is empty, or too wide for a shape. Its keys and values follow in turns. */
+  Dictionary,
+  /** An object of no known shape. All its values follow, and then its keys. */
   Members,
-  /** An object of the shape with the next id. All its keys follow, and then its values. */
+  /** The same, and its shape gets the id that is next once the values have been made. */
   NewShape,
 }
 

@@ -17,9 +17,6 @@ import {
 import { Numbers, Op, Program, Rare } from './program.js';
 import { Shape, WIDEST_BY_ASSIGNMENT, type ValueSource } from './shape.js';
 
-/** `JSON.parse` makes a dictionary from this many members on. */
-export const DICTIONARY_SIZE = 128;
-
 /**
  * A fast object of an unknown shape costs V8 a hidden class for each key, which pays only if the
  * shape comes again. Such keys spend credit, shapes that do come again earn it, and without credit
@@ -164,10 +161,10 @@ export class Runner implements ValueSource {
         return this.doubleArray(count);
       case Rare.Integers:
         return this.integerArray(count);
+      case Rare.Dictionary:
+        return count === 0 ? {} : this.dictionary(count);
       case Rare.Members:
-        return count < DICTIONARY_SIZE && (count < 2 || this.credit > 0)
-          ? this.members(count)
-          : this.dictionary(count);
+        return this.members(count);
       case Rare.NewShape:
         return this.newShape(count);
     }
@@ -198,12 +195,18 @@ export class Runner implements ValueSource {
   }
 
   private members(count: number): Members {
+    const values = this.array(count);
+    if (count > 1 && this.credit <= 0) {
+      const dictionary = startDictionary();
+      for (let i = 0; i < count; i++) dictionary[this.next() as string] = values[i];
+      return finishDictionary(dictionary);
+    }
     this.credit -= count;
     const object = {};
     for (let i = 0; i < count; i++) {
       const key = this.next() as string;
-      if (i < WIDEST_BY_ASSIGNMENT) setMember(object, key, this.next());
-      else defineMember(object, key, this.next());
+      if (i < WIDEST_BY_ASSIGNMENT) setMember(object, key, values[i]);
+      else defineMember(object, key, values[i]);
     }
     return object;
   }
@@ -215,12 +218,12 @@ export class Runner implements ValueSource {
   }
 
   private newShape(count: number): Members {
-    const keys: string[] = [];
-    for (let i = 0; i < count; i++) keys.push(this.next() as string);
-    const shape = new Shape(keys);
+    const values = this.array(count);
+    const shape = new Shape(this.array(count) as string[]);
     this.shapes.push(shape);
     this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
-    return shape.makePlainly(this);
+    let taken = 0;
+    return shape.makePlainly({ next: () => values[taken++] });
   }
 }
 

@@ -70,7 +70,7 @@ export class Shape {
     this.skeleton = keys.length > WIDEST_BY_ASSIGNMENT ? skeletonOf(keys) : undefined;
   }
 
-  makePlainly(source: ValueSource): Members {
+  makePlainly(source: Pick<ValueSource, 'next'>): Members {
     const { keys, skeleton } = this;
     const object = skeleton === undefined ? {} : (parseSkeleton(skeleton) as Members);
     for (let i = 0; i < keys.length; i++) {
