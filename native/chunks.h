@@ -52,8 +52,9 @@ inline uint32_t findInChunk(const uint8_t* chunk, char wanted, char ignored = 0)
   constexpr uint64_t kOnes = kHighBits >> 7, kGather = 0x0102040810204080;
   uint32_t found = 0;
   for (size_t i = 0; i < kChunk; i += 8) {
-    const uint64_t differences = (load<uint64_t>(chunk + i) | kOnes * static_cast<uint8_t>(ignored)) ^
-                                 kOnes * static_cast<uint8_t>(wanted);
+    const uint64_t differences =
+        (load<uint64_t>(chunk + i) | kOnes * static_cast<uint8_t>(ignored)) ^
+        kOnes * static_cast<uint8_t>(wanted);
     const uint64_t equal = ~(((differences & ~kHighBits) + ~kHighBits) | differences) & kHighBits;
     found |= static_cast<uint32_t>((equal >> 7) * kGather >> 56) << i;
   }

@@ -28,7 +28,8 @@ size_t endOfContainer(Text text, size_t i) {
   while (i < text.size) {
     uint8_t last[kChunk] = {};
     const uint8_t* chunk = text.data + i;
-    if (text.size - i < kChunk) chunk = static_cast<uint8_t*>(std::memcpy(last, chunk, text.size - i));
+    if (text.size - i < kChunk)
+      chunk = static_cast<uint8_t*>(std::memcpy(last, chunk, text.size - i));
     // A backslash ends the step, and the next one begins behind the byte that it escapes.
     const uint32_t backslashes = findInChunk(chunk, '\\');
     const uint32_t taken = (backslashes - 1) & ~backslashes;

@@ -54,7 +54,9 @@ inline int32_t instruction(Op op, size_t payload) {
   return static_cast<int32_t>(static_cast<uint32_t>(payload << 3) | op);
 }
 
-inline int32_t instruction(Rare op, size_t payload) { return instruction(kRare, payload << 4 | op); }
+inline int32_t instruction(Rare op, size_t payload) {
+  return instruction(kRare, payload << 4 | op);
+}
 
 inline size_t slice(size_t start, size_t end) { return start | end << 14; }
 

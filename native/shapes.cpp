@@ -31,8 +31,9 @@ bool Shapes::tidy(bool forget) {
 
 inline bool Shapes::matches(Entry entry, Tape tape, size_t object) const {
   const uint8_t* record = tables_->keys + entry.keys;
-  return entry.count == tape.count(object) &&
-         everyKey(tape, object, [&](size_t key) { return (record = tape.behindRecord(key, record)) != nullptr; });
+  return entry.count == tape.count(object) && everyKey(tape, object, [&](size_t key) {
+           return (record = tape.behindRecord(key, record)) != nullptr;
+         });
 }
 
 Shape Shapes::find(const Tape& tape, size_t object) {

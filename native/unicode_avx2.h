@@ -53,7 +53,8 @@ TAPEJSON_AVX2 size_t decodeInVectors(const uint8_t* bytes, size_t i, size_t coun
     }
     if (_mm256_movemask_epi8(isAbove(leads, 0xEF)) != 0) break;
     const __m256i two = withTail(leads & _mm256_set1_epi16(0x1F), bytes + i + 1);
-    const __m256i longer = _mm256_blendv_epi8(two, withTail(two, bytes + i + 2), isAbove(leads, 0xDF));
+    const __m256i longer =
+        _mm256_blendv_epi8(two, withTail(two, bytes + i + 2), isAbove(leads, 0xDF));
     const __m256i units = _mm256_blendv_epi8(leads, longer, isAbove(leads, 0x7F));
     // As signed bytes, the tails are the lowest.
     const __m128i starts = _mm_cmpgt_epi8(window, _mm_set1_epi8(static_cast<char>(0xBF)));

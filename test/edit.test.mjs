@@ -268,6 +268,38 @@ it('takes many changes, and any depth', () => {
   );
 });
 
+it('writes appended children the same, whether or not they have been looked at', () => {
+  const starts = ['[]', '{}', '[1, 2,]', '{\n  "a": 1, // last\n}', '[\r\n\t1\r\n\t// end\r\n]'];
+  const withNul = edit("'\0'", { syntax: 'json5' });
+  const value = fc.oneof(
+    fc.jsonValue({ maxDepth: 2 }),
+    fc.constantFrom('\0', 'x'.repeat(5000), withNul),
+  );
+  const step = fc.tuple(
+    fc.constantFrom('add', 'add', 'add', 'many', 'remove', 'write'),
+    fc.nat(20),
+    value,
+  );
+  const run = (start, steps, afterEach) => {
+    const root = edit(start, { syntax: 'jsonc' });
+    const add = (key, item) =>
+      afterEach(root.type === 'array' ? root.push(item) : root.set(`k"${key}`, item));
+    for (const [kind, key, item] of steps) {
+      if (kind === 'add') add(key, item);
+      if (kind === 'many') for (let i = 0; i < 600; i++) add(i, i);
+      if (kind === 'remove') root.remove(root.type === 'array' ? key : `k"${key}`);
+      if (kind === 'write') root.toString();
+    }
+    return [root.size, root.toString(), [...root.keys()]];
+  };
+  fc.assert(
+    fc.property(fc.constantFrom(...starts), fc.array(step), (start, steps) => {
+      expect(run(start, steps, () => {})).toEqual(run(start, steps, (root) => root.keys().next()));
+    }),
+    { seed: 8, numRuns: 150 },
+  );
+});
+
 it('compares deeply, exactly, and loosely if asked', () => {
   const root = edit('{"a":[1.0,"2"],"b":9007199254740993}');
   expect(root.equals({ b: 9007199254740993n, a: [1, '2'] })).toBe(true);

@@ -62,7 +62,7 @@ function rewrite<T>(name: string, pointer: string, assign: (value: T) => void): 
   };
 }
 
-/** The same number of calls, on one container of 100,000 children or on ten of 10,000. */
+/** The same number of calls, on one container of 100,000 children or on ten of 10,000, each written. */
 function growth(
   name: string,
   start: unknown,
@@ -75,6 +75,7 @@ function growth(
         while (total < 100_000) {
           const node = JsonNode.from(start);
           for (let i = 0; i < size; i++) call(node, i);
+          node.toBuffer();
           total += node.size;
         }
         return total;

@@ -1,8 +1,9 @@
 // The changes that all editing is made of. None of them can fail.
 import { stringEquals } from '../tape/tape.js';
 import { keyFor } from '../tape/keys.js';
+import { Appended, LONGEST_APPENDED } from './appended.js';
 import { colonBeside, layOut, lineOf, shift, spaceBeside, startOfLine, styleOf } from './style.js';
-import { Change, partsAround, Slot, Tree, type Parts } from './tree.js';
+import { Change, partsAround, type Parts, type Slot, type Tree } from './tree.js';
 import {
   breaksLine,
   isComment,
@@ -116,11 +117,15 @@ function goFirst(container: Tree, first: Slot): Pick<Parts, 'detached' | 'lead'>
   return { detached, lead: spaceAsTrivia(leadingSpace(lead)) };
 }
 
+/** The parts of the child before `position`, if it is new and untouched and they suit the next too. */
+function sharedModel(container: Tree, position: number): Parts | undefined {
+  const before = position > 1 ? container.slots[position - 1] : undefined;
+  return before?.model?.detached.length === 0 && !before.parts ? before.model : undefined;
+}
+
 /** The parts of a new child, but for its key. */
 function modelAt(container: Tree, position: number): Parts {
   const neighbour = container.slots.at(Math.max(position - 1, 0));
-  if (position > 1 && neighbour?.model?.detached.length === 0 && !neighbour.parts)
-    return neighbour.model;
   const colon = colonBeside(container, neighbour);
   let before: Pick<Parts, 'detached' | 'lead'>;
   if (!neighbour) before = open(container);
@@ -136,14 +141,15 @@ export function insert(
   name: string | undefined,
   value: Incoming,
 ): void {
-  const { slots } = container;
-  const slot = new Slot(container, -1, -1);
-  slot.model = modelAt(container, position);
-  slot.text = textFor(value, startOfLine(slot.model), container);
-  slot.position = position;
-  if (position === slots.length) slots.push(slot);
-  else slots.splice(position, 0, slot);
-  if (name !== undefined) (container.added ??= new Map()).set((slot.name = name), slot);
+  const isLast = position === container.size;
+  const shared =
+    (isLast ? container.appended?.model : undefined) ?? sharedModel(container, position);
+  const model = shared ?? modelAt(container, position);
+  const text = textFor(value, startOfLine(model), container);
+  const length = text.length + (name?.length ?? 0) + leadingSpace(model.lead).length;
+  if (isLast && shared && value.isMinified && length <= LONGEST_APPENDED)
+    (container.appended ??= new Appended(model)).add(name, text);
+  else container.addSlot(position, name, text, model);
   markTree(container, Change.Data);
 }
 

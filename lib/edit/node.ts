@@ -89,7 +89,7 @@ export class JsonNode implements Iterable<JsonNode> {
 
   /** The number of an array's items or an object's members; 0 for anything else. */
   get size(): number {
-    return this.#tree.slots.length;
+    return this.#tree.size;
   }
 
   /** The container that holds this node; `undefined` for a root, and for a node that was removed. */

@@ -58,7 +58,7 @@ export function fromTree(tree: Tree, into: Tree): Incoming {
 
 export function insertItem(array: Tree, position: number, value: Incoming): void {
   requireType(array, 'array', [position]);
-  const { length } = array.slots;
+  const length = array.size;
   if (position > length || position < -length) {
     throw accessError(
       array,
@@ -72,10 +72,10 @@ export function insertItem(array: Tree, position: number, value: Incoming): void
 
 export function setChild(container: Tree, key: string | number, value: Incoming): void {
   requireType(container, typeof key === 'string' ? 'object' : 'array', [key]);
-  const slot = container.find(key);
+  const slot = key === container.size ? undefined : container.find(key);
   if (slot) overwrite(container, slot, value);
   else if (typeof key === 'number') insertItem(container, key, value);
-  else insert(container, container.slots.length, key, value);
+  else insert(container, container.size, key, value);
 }
 
 export function tokensOf(pointer: unknown): string[] {
@@ -87,7 +87,7 @@ export function tokensOf(pointer: unknown): string[] {
 /** The key that a pointer's token names in this container. `-` is the place behind an array's end. */
 export function keyIn(container: Tree, token: string): string | number {
   if (container.type !== 'array') return token;
-  if (token === '-') return container.slots.length;
+  if (token === '-') return container.size;
   return tokenPosition(token) < 0 ? token : tokenPosition(token);
 }
 

@@ -75,7 +75,7 @@ function add(root: Tree, operation: Operation, value: Incoming): Tree {
   const parent = existing(root, path.slice(0, -1), operation);
   const key = keyIn(parent, path[path.length - 1]);
   if (parent.type === 'object') setChild(parent, key, value);
-  else if (typeof key === 'number' && key <= parent.slots.length) insertItem(parent, key, value);
+  else if (typeof key === 'number' && key <= parent.size) insertItem(parent, key, value);
   else operation.fail(`the ${parent.type} there has no place ${quote(String(key))}`);
   return childAt(parent, key)!;
 }

@@ -10,6 +10,7 @@ import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../options/read.js'
 import { findMember, NOT_FOUND } from '../tape/children.js';
 import { endOf, skip, stringAt, tagAt, typeOfTag } from '../tape/tape.js';
 import { quote } from '../write/serialize.js';
+import type { Appended } from './appended.js';
 import {
   NO_TRIVIA,
   splitAtBlankLine,
@@ -108,6 +109,8 @@ export class Tree {
   /** The children that the source has, and those that there are now. */
   private inSource: readonly Slot[] | undefined = undefined;
   private current: Slot[] | undefined = undefined;
+  /** The children behind those, until `slots` is read. */
+  appended: Appended<Parts> | undefined = undefined;
   /** The members that the source does not have. */
   added: Map<string, Slot> | undefined = undefined;
   private source: Place | undefined = undefined;
@@ -125,7 +128,7 @@ export class Tree {
     for (const slot of this.current ?? []) if (slot.tree) slot.tree.slot = undefined;
     this.text = typeof content === 'string' ? content : undefined;
     this.source = typeof content === 'string' ? undefined : content;
-    this.inSource = this.current = this.added = this.ending = undefined;
+    this.inSource = this.current = this.appended = this.added = this.ending = undefined;
     this.change = Change.None;
   }
 
@@ -149,8 +152,37 @@ export class Tree {
     return this.type === 'object' || this.type === 'array';
   }
 
-  get slots(): Slot[] {
+  get size(): number {
+    return this.slotsSoFar.length + (this.appended?.size ?? 0);
+  }
+
+  /** The slots of all children but the appended ones. */
+  get slotsSoFar(): Slot[] {
     return this.current ?? this.open();
+  }
+
+  get slots(): Slot[] {
+    if (this.appended) this.makeSlots(this.appended);
+    return this.slotsSoFar;
+  }
+
+  private makeSlots(appended: Appended<Parts>): void {
+    this.appended = undefined;
+    appended.forEachBlock((texts, names) => {
+      for (const [i, text] of texts.entries())
+        this.addSlot(this.size, names[i], text, appended.model);
+    });
+  }
+
+  addSlot(position: number, name: string | undefined, text: string, model: Parts): void {
+    const { slots } = this;
+    const slot = new Slot(this, -1, -1);
+    slot.model = model;
+    slot.text = text;
+    slot.position = position;
+    if (position === slots.length) slots.push(slot);
+    else slots.splice(position, 0, slot);
+    if (name !== undefined) (this.added ??= new Map()).set((slot.name = name), slot);
   }
 
   private open(): Slot[] {
@@ -189,12 +221,13 @@ export class Tree {
   /** The last member with this key, or the item at this position. */
   find(key: string | number): Slot | undefined {
     if (this.type !== (typeof key === 'string' ? 'object' : 'array')) return undefined;
-    const { slots } = this;
-    if (typeof key === 'number') return slots.at(key);
+    if (typeof key === 'number') return this.slots.at(key);
+    if (this.appended?.names.has(key)) this.makeSlots(this.appended);
     const added = this.added?.get(key);
-    const index = added ? NOT_FOUND : findMember(this.place.document, this.place.index, key);
-    if (index === NOT_FOUND) return added;
-    const originals = this.originals;
+    const { originals } = this;
+    if (added || originals.length === 0) return added;
+    const index = findMember(this.place.document, this.place.index, key);
+    if (index === NOT_FOUND) return undefined;
     let first = 0;
     for (let last = originals.length - 1; first < last;) {
       const middle = (first + last) >> 1;

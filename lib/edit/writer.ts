@@ -5,8 +5,10 @@ import { JsonError } from '../failure/errors.js';
 import { allocateUnsafe, MAX_BYTES } from '../text/buffers.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { encodeInto } from '../text/utf8.js';
+import { quote } from '../write/serialize.js';
+import type { Appended } from './appended.js';
 import { styleOf } from './style.js';
-import { Change, Tree, writtenSettings, type Slot } from './tree.js';
+import { Change, Tree, writtenSettings, type Parts, type Slot } from './tree.js';
 import { isLineComment, type Trivia } from './trivia.js';
 
 /** Stands behind a line comment: whatever comes next has to begin with a line break. */
@@ -35,8 +37,19 @@ function addSlot(pieces: (Piece | Tree)[], container: Tree, slot: Slot, hasComma
   addTrivia(pieces, parts.after);
 }
 
+/** Their model has no comments. */
+function addAppended(pieces: (Piece | Tree)[], appended: Appended<Parts>, hasComma: boolean): void {
+  const [lead, colon] = [appended.model.lead.join(''), appended.model.colon.join('')];
+  appended.forEachBlock((texts, names) => {
+    const children =
+      names.length === 0 ? texts : texts.map((text, i) => quote(names[i]) + colon + text);
+    pieces.push(lead + children.join(`,${lead}`), ',');
+  });
+  if (!hasComma) pieces.pop();
+}
+
 function piecesOfContainer(container: Tree): (Piece | Tree)[] {
-  const { slots } = container;
+  const { slotsSoFar: slots, appended } = container;
   const ending = container.endingOf();
   const lastOrdinal = container.originals.length - 1;
   const pieces: (Piece | Tree)[] = [container.type === 'object' ? '{' : '['];
@@ -47,7 +60,7 @@ function piecesOfContainer(container: Tree): (Piece | Tree)[] {
     (i === slots.length - 1) === (slots[i].ordinal === lastOrdinal);
   for (let i = 0; i < slots.length; i++) {
     if (!isAsInSource(i)) {
-      addSlot(pieces, container, slots[i], i < slots.length - 1 || ending.hasComma);
+      addSlot(pieces, container, slots[i], i < container.size - 1 || ending.hasComma);
       continue;
     }
     const start = container.gap(slots[i].ordinal).cut;
@@ -61,6 +74,7 @@ function piecesOfContainer(container: Tree): (Piece | Tree)[] {
     pieces.push(container.place.document.source.subarray(start, cut));
     if (isLineComment(trail.at(-1))) pieces.push(END_LINE);
   }
+  if (appended) addAppended(pieces, appended, ending.hasComma);
   addTrivia(pieces, ending.tail);
   pieces.push(container.type === 'object' ? '}' : ']');
   return pieces;

@@ -66,8 +66,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     const { batches } = this;
     while (this.framer || this.refusal) {
       batches.document.endLoan();
-      const next =
-        this.refusal ?? batches.next(this.framer!);
+      const next = this.refusal ?? batches.next(this.framer!);
       this.refusal = undefined;
       if (typeof next === 'object') {
         if (this.onError === 'throw') this.return();

@@ -104,7 +104,8 @@ export class Assembly {
     const limit = Math.min(open.end, from + this.#runWords);
     let count = 0;
     let to = from;
-    for (let behind; to < limit && (behind = skip(tape, to + keyWords)) <= limit; to = behind) count++;
+    for (let behind; to < limit && (behind = skip(tape, to + keyWords)) <= limit; to = behind)
+      count++;
     if (count > 0) {
       open.index = to;
       return this.#run(open, from, count);
@@ -128,7 +129,9 @@ export class Assembly {
     const keyed = open.kind !== Kind.Array;
     this.#watch.expect(from, open.index);
     const runner = threadRunner();
-    if (runner.load(document, from, open.index, numbersInProgram(this.numbers), keyed ? 0 : count)) {
+    if (
+      runner.load(document, from, open.index, numbersInProgram(this.numbers), keyed ? 0 : count)
+    ) {
       if (keyed) for (let i = 0; i < count; i++) open.add(runner.next() as string, runner.next());
       else open.addItems(runner.next() as unknown[]);
       return runner.finish();
