@@ -24,12 +24,16 @@ import { Shape, WIDEST_BY_ASSIGNMENT, type ValueSource } from './shape.js';
  */
 const MOST_CREDIT = 8192;
 
+/** The values of a document of more bytes than this are likely to see a collection. */
+const BULK = 1 << 18;
+
 const CONSTANTS = [null, false, true];
 const NO_STRINGS: readonly string[] = [];
 
 const gather = (...strings: string[]): string[] => strings;
 
 export class Runner implements ValueSource {
+  inBulk = false;
   private readonly program = new Program();
   private readonly code = this.program.code;
   private readonly doubles = this.program.doubles;
@@ -55,6 +59,7 @@ export class Runner implements ValueSource {
    */
   load(document: Document, from: number, to: number, numbers: Numbers, items = 0): boolean {
     const { memory } = document.tape;
+    this.inBulk = document.length > BULK;
     this.program.prepare(from, to, items, numbers, this.unfinished);
     this.unfinished = true;
     return this.begin(addon.program(memory, this.program.memory, gather), document, numbers);
@@ -71,6 +76,7 @@ export class Runner implements ValueSource {
     numbers: Numbers,
   ): boolean {
     const { unfinished } = this;
+    this.inBulk = false;
     this.program.prepare(0, 0, 0, numbers, unfinished);
     this.unfinished = true;
     const strings = addon.parseToProgram(bytes, arena.memory, this.program.memory, gather);
@@ -223,7 +229,7 @@ export class Runner implements ValueSource {
     this.shapes.push(shape);
     this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
     let taken = 0;
-    return shape.makePlainly({ next: () => values[taken++] });
+    return shape.makePlainly({ inBulk: this.inBulk, next: () => values[taken++] });
   }
 }
 

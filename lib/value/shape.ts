@@ -3,6 +3,8 @@ import { setMember, type Members } from './objects.js';
 
 /** What a shape reads its values from. Generated code uses these names. */
 export interface ValueSource {
+  /** Whether the values are part of a large document. */
+  readonly inBulk: boolean;
   next(): unknown;
   /** The same as `next`, but quicker for a string. */
   text(): unknown;
@@ -17,6 +19,13 @@ export const WIDEST_BY_ASSIGNMENT = 16;
 /** The cap on the keys, in characters, of the code that is kept for when shape ids start afresh. */
 const MOST_KEPT_CHARACTERS = 1 << 18;
 
+/**
+ * If nearly all of a literal's first objects outlive a collection, as in a large document, V8 puts
+ * all later ones straight into the old generation. There they keep their strings alive long after
+ * their use, which measured twice as slow. So one in four of the first is made only to be dropped.
+ */
+const WASTEFUL_CALLS = 1 << 13;
+
 const { parse: parseSkeleton, stringify: quote } = JSON;
 
 const kept = new Map<string, Maker>();
@@ -27,22 +36,25 @@ let mayGenerate = true;
  * The values come first, so that the object is made in one piece. They are read by calls: with the
  * reading written out, the code measured slower until V8 had optimized it, and no faster after.
  */
-function generate(keys: readonly string[], example: Members): Maker {
+function generate(keys: readonly string[], example: Members, inBulk: boolean): Maker {
   const read = (key: string, i: number): string =>
     `const v${i}=s.${typeof example[key] === 'string' ? 'text' : 'next'}();`;
   // A quoted key is data, but for "__proto__", which only the computed form makes an own member.
   const member = (key: string, i: number): string =>
     `${key === '__proto__' ? `[${quote(key)}]` : quote(key)}:v${i}`;
+  const literal = `{${keys.map(member).join()}}`;
+  const make = inBulk ? `let o;do o=${literal};while(n>0&&(--n&3)===0);return o` : `return${literal}`;
+  const code = `var n=${WASTEFUL_CALLS};return(function(s){${keys.map(read).join('')}${make}})`;
   // eslint-disable-next-line @typescript-eslint/no-implied-eval
-  return new Function('s', `${keys.map(read).join('')}return{${keys.map(member).join()}}`) as Maker;
+  return (new Function(code) as () => Maker)();
 }
 
-function compile(keys: readonly string[], example: Members): Maker | undefined {
+function compile(keys: readonly string[], example: Members, inBulk: boolean): Maker | undefined {
   const name = quote(keys);
   let maker = kept.get(name);
   if (maker || !mayGenerate) return maker;
   try {
-    maker = generate(keys, example);
+    maker = generate(keys, example, inBulk);
   } catch (error) {
     if (error instanceof RangeError) throw error;
     mayGenerate = false;
@@ -70,14 +82,14 @@ export class Shape {
     this.skeleton = keys.length > WIDEST_BY_ASSIGNMENT ? skeletonOf(keys) : undefined;
   }
 
-  makePlainly(source: Pick<ValueSource, 'next'>): Members {
+  makePlainly(source: Omit<ValueSource, 'text'>): Members {
     const { keys, skeleton } = this;
     const object = skeleton === undefined ? {} : (parseSkeleton(skeleton) as Members);
     for (let i = 0; i < keys.length; i++) {
       if (skeleton === undefined) setMember(object, keys[i], source.next());
       else object[keys[i]] = source.next();
     }
-    if (++this.uses === USES_BEFORE_COMPILING) this.maker = compile(keys, object);
+    if (++this.uses === USES_BEFORE_COMPILING) this.maker = compile(keys, object, source.inBulk);
     return object;
   }
 }
