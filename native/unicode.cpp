@@ -41,6 +41,41 @@ void convert16(const From* from, To* to) {
   std::memcpy(to, out, sizeof out);
 }
 
+// `out` has room for utf8Size(units) bytes, which is what it returns.
+size_t toUtf8(Units units, uint8_t* out) {
+  uint8_t* const start = out;
+  const auto put = [&out](uint32_t byte) { *out++ = static_cast<uint8_t>(byte); };
+  for (size_t i = 0; i < units.size;) {
+    if (i + 16 <= units.size && areAsciiUnits16(units.data + i)) {
+      convert16(units.data + i, out);
+      i += 16;
+      out += 16;
+      continue;
+    }
+    for (const size_t stop = std::min(units.size, i + 16); i < stop; i++) {
+      uint32_t c = units[i];
+      if (c < 0x80) {
+        put(c);
+        continue;
+      }
+      if (c < 0x800) {
+        put(0xC0 | c >> 6);
+      } else {
+        if (isPairAt(units, i)) {
+          c = 0x10000 + ((c & 0x3FF) << 10 | (units[++i] & 0x3FF));
+          put(0xF0 | c >> 18);
+          put(0x80 | (c >> 12 & 0x3F));
+        } else {
+          put(0xE0 | c >> 12);
+        }
+        put(0x80 | (c >> 6 & 0x3F));
+      }
+      put(0x80 | (c & 0x3F));
+    }
+  }
+  return static_cast<size_t>(out - start);
+}
+
 // Sixteen bytes, and the three that a character which begins in the last of them may need.
 constexpr size_t kWindow = 19;
 
@@ -164,38 +199,17 @@ size_t utf8Size(Units units) {
          countWhere(units.size, [units](size_t i) { return units[i] >= 0x800; }) - 2 * pairs;
 }
 
-size_t toUtf8(Units units, uint8_t* out) {
-  uint8_t* const start = out;
-  const auto put = [&out](uint32_t byte) { *out++ = static_cast<uint8_t>(byte); };
-  for (size_t i = 0; i < units.size;) {
-    if (i + 16 <= units.size && areAsciiUnits16(units.data + i)) {
-      convert16(units.data + i, out);
-      i += 16;
-      out += 16;
-      continue;
-    }
-    for (const size_t stop = std::min(units.size, i + 16); i < stop; i++) {
-      uint32_t c = units[i];
-      if (c < 0x80) {
-        put(c);
-        continue;
-      }
-      if (c < 0x800) {
-        put(0xC0 | c >> 6);
-      } else {
-        if (isPairAt(units, i)) {
-          c = 0x10000 + ((c & 0x3FF) << 10 | (units[++i] & 0x3FF));
-          put(0xF0 | c >> 18);
-          put(0x80 | (c >> 12 & 0x3F));
-        } else {
-          put(0xE0 | c >> 12);
-        }
-        put(0x80 | (c >> 6 & 0x3F));
-      }
-      put(0x80 | (c & 0x3F));
-    }
+size_t toUtf8IfItFits(Units units, Bytes out) {
+  // Measuring takes longer than writing. So it is left for the end, which may not be sure to fit.
+  size_t size = 0;
+  for (size_t sure; (sure = std::min(units.size, (out.size - size) / 3)) > 1;) {
+    sure -= isPairAt(units, sure - 1);
+    size += toUtf8({units.data, sure}, out.data + size);
+    units = {units.data + sure, units.size - sure};
   }
-  return static_cast<size_t>(out - start);
+  const size_t rest = utf8Size(units);
+  if (rest > 0 && size + rest <= out.size) toUtf8(units, out.data + size);
+  return size + rest;
 }
 
 size_t toUtf16(Text text, char16_t* out) {

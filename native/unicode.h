@@ -15,8 +15,8 @@ bool fitsLatin1(Text text);
 
 size_t utf8Size(Units units);
 
-// `out` has room for utf8Size(units) bytes, which is what it returns.
-size_t toUtf8(Units units, uint8_t* out);
+// Returns utf8Size(units). The text is whole in `out` if that has the room.
+size_t toUtf8IfItFits(Units units, Bytes out);
 
 // `out` has room for text.size units. Returns how many were written.
 // Bytes that are not UTF-8 give nonsense, but nothing outside the two buffers is touched.

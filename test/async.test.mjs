@@ -1,4 +1,5 @@
 import { deepStrictEqual } from 'node:assert';
+import { cpus } from 'node:os';
 import { PassThrough } from 'node:stream';
 import fc from 'fast-check';
 import { parseAsync, parseDocumentAsync, validate, validateAsync, validateFile } from 'tapejson';
@@ -113,6 +114,31 @@ it('lets the caller change or transfer the input right after the call', async ()
   structuredClone(moved, { transfer: [moved.buffer] });
   const [first, second, third] = await results;
   deepStrictEqual([first, second.raw(), third], [value, text, [1]]);
+});
+
+it('has copied a very large input whole when the call returns', async () => {
+  const bytes = Buffer.from(`[${Array(12).fill(text)}]`);
+  const expected = Buffer.from(bytes);
+  const results = [1, 2, 3].map(() => parseDocumentAsync(bytes));
+  bytes.fill(0);
+  for (const root of await Promise.all(results)) expect(root.bytes().equals(expected)).toBe(true);
+});
+
+it('survives an async hook that transfers the input in mid-call', () => {
+  const type = isolated(async ({ parseDocumentAsync }) => {
+    const bytes = new Uint8Array(2 ** 26).fill(0x31);
+    const hook = process.getBuiltinModule('node:async_hooks').createHook({
+      init(_, name) {
+        if (name !== 'tapejson' || bytes.length === 0) return;
+        structuredClone(bytes, { transfer: [bytes.buffer] });
+        globalThis.gc();
+      },
+    });
+    hook.enable();
+    return (await parseDocumentAsync(bytes)).type;
+  });
+  // With one core there is no helper, and the hook runs after the copy.
+  expect(type).toBe(cpus().length > 1 ? 'error' : 'number');
 });
 
 it('lets the event loop turn for a large input, and skips the hop for a small one', async () => {

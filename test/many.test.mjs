@@ -142,6 +142,19 @@ describe('parseMany', () => {
     expect(thrown(() => iterator.next()).code).toBe('STALE_ELEMENT');
   });
 
+  it('keeps the inputs of iterators apart, also of those that come after one has ended', () => {
+    const lines = (text) => Buffer.from(`${text}\n`.repeat(40_000));
+    const ended = new Parser().parseMany(lines(1));
+    ended.return();
+    const first = new Parser().parseMany(lines(2));
+    ended.return();
+    const second = new Parser().parseMany(lines(3));
+    expect([first, second].map((each) => Array.from(each, brief).join(''))).toEqual([
+      '2'.repeat(40_000),
+      '3'.repeat(40_000),
+    ]);
+  });
+
   it('throws or reports a failure, if asked to', () => {
     const failures = [];
     expect(many('1\n?\n2', { onError: (failure) => failures.push(failure.line) })).toEqual([

@@ -23,7 +23,7 @@ import { MISTAKES } from './support/mistakes.mjs';
 import { isolated, temporaryFiles } from './support/processes.mjs';
 
 const file = temporaryFiles();
-/** Enough sights of a shape for it to be compiled. */
+/** Enough calls with a shape for it to be compiled. */
 const HOT = 30;
 
 function expectSame(actual, text) {
@@ -33,6 +33,12 @@ function expectSame(actual, text) {
 }
 
 const repeated = (text, count = HOT) => `[${Array(count).fill(text)}]`;
+
+function parseHot(text) {
+  const bytes = Buffer.from(text);
+  for (let i = 0; i < HOT; i++) parse(bytes);
+  return parse(bytes);
+}
 
 const ODD_KEYS = [
   '"',
@@ -68,7 +74,7 @@ const ODD_TEXTS = [
 ].map((keys) => repeated(objectWith(keys)));
 
 /** In a process of its own: the texts for which parse and JSON.parse differ. */
-function findDifferences({ parse }, { path, prepare }) {
+function findDifferences({ parse }, { path, prepare, hot }) {
   const { isDeepStrictEqual } = process.getBuiltinModule('node:util');
   const texts = JSON.parse(process.getBuiltinModule('node:fs').readFileSync(path, 'utf8'));
   if (prepare === 'freeze') Object.freeze(Object.prototype);
@@ -79,7 +85,9 @@ function findDifferences({ parse }, { path, prepare }) {
       },
     });
   return texts.filter((text) =>
-    [{}, { numbers: Number }].some((options) => {
+    [0, hot, 0].some((calls, round) => {
+      for (let i = 0; i < calls; i++) parse(Buffer.from(text));
+      const options = round === 2 ? { numbers: Number } : {};
       const [ours, theirs] = [parse(Buffer.from(text), options), JSON.parse(text)];
       return !isDeepStrictEqual(ours, theirs) || JSON.stringify(ours) !== JSON.stringify(theirs);
     }),
@@ -89,7 +97,7 @@ function findDifferences({ parse }, { path, prepare }) {
 function differences(texts, { flags, prepare } = {}) {
   return isolated(findDifferences, {
     flags,
-    data: { path: file('texts.json', JSON.stringify(texts)), prepare },
+    data: { path: file('texts.json', JSON.stringify(texts)), prepare, hot: HOT },
   });
 }
 
@@ -101,6 +109,7 @@ describe("the result is JSON.parse's", () => {
       fc.property(jsonText, (text) => {
         expectSame(parse(Buffer.from(text)), text);
         expectSame(parse(Buffer.from(repeated(text))), repeated(text));
+        expectSame(parseHot(text), text);
         expectSame(parse(repeated(text)), repeated(text));
         expectSame(parse(text, { numbers: Number }), text);
         expectSame(parseDocument(`[0,${text}]`).at(1).value(), text);
@@ -149,6 +158,34 @@ describe("the result is JSON.parse's", () => {
     expectSame(parse(Buffer.from(text)), text);
   });
 
+  it('for shapes that are compiled within one large document', () => {
+    const text = repeated(objectWith(['large', ...ODD_KEYS.slice(0, -1)]), 12_000);
+    expectSame(parse(Buffer.from(text)), text);
+  });
+
+  it('for a new shape inside itself, and for shapes that begin alike', () => {
+    const nested = `${'{"inside":'.repeat(6)}1${'}'.repeat(6)}`;
+    expectSame(parse(Buffer.from(nested)), nested);
+    const keys = fc.array(fc.constantFrom('a', 'b', 'a\0', 'k'.repeat(40), `${'k'.repeat(39)}j`));
+    fc.assert(
+      fc.property(fc.array(keys), (lists) => {
+        const text = `[${lists.map((list) => objectWith(['first', ...list]))}]`;
+        expectSame(parseHot(text), text);
+      }),
+    );
+  });
+
+  it('for an array of more runs than are joined at once', () => {
+    const count = 18_000_000;
+    const items = parse(Buffer.from(`[${'7,'.repeat(count)}0.5,"last"]`));
+    expect([items.length, items.lastIndexOf(7), ...items.slice(-2)]).toEqual([
+      count + 2,
+      count - 1,
+      0.5,
+      'last',
+    ]);
+  });
+
   it('for more shapes than the cache holds', () => {
     const text = `[${many(10_000).map((key) => repeated(`{"${key}":1,"z":2}`, 3))}]`;
     for (let i = 0; i < 2; i++) expectSame(parse(Buffer.from(text)), text);
@@ -161,7 +198,11 @@ describe("the result is JSON.parse's", () => {
           'v',
           'return Array.isArray(v) ? !%HasHoleyElements(v) : %HasFastProperties(v)',
         );
-        return parse(Buffer.from(text)).filter((value) => !isFast(value)).length;
+        const values = Array.from({ length: 30 }, () => parse(Buffer.from(text))).flat();
+        const long = ['1', '0.5', '"a"'].map((item) =>
+          parse(Buffer.from(`[${Array(50_000).fill(item)}]`)),
+        );
+        return [...values, ...long].filter((value) => !isFast(value)).length;
       },
       {
         flags: ['--allow-natives-syntax'],
@@ -181,8 +222,7 @@ describeCorpus('values of the corpus', () => {
     for (const path of paths()) {
       const bytes = readCorpus(path);
       expectSame(parseFile(corpusPath(path)), bytes.toString());
-      for (let i = 0; i < HOT; i++) parse(bytes);
-      expectSame(parse(bytes), bytes.toString());
+      expectSame(parseHot(bytes), bytes.toString());
     }
   });
 

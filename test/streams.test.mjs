@@ -212,6 +212,22 @@ it('loses no document when a callback steps the iterator that is calling it', as
   expect(seen).toEqual([1, 2, 3]);
 });
 
+it('lets the event loop turn while it reads an input that is at hand', async () => {
+  let [rows, rowsAtTurn] = [0, Infinity];
+  setImmediate(() => (rowsAtTurn = rows));
+  await streamMany(Buffer.from('{"a":1}\n'.repeat(1e6))).forEach(() => void rows++);
+  expect(rows).toBe(1e6);
+  expect(rowsAtTurn).toBeLessThan(5e5);
+});
+
+it('reads items that are larger than a batch, between small ones', async () => {
+  const items = [1, 3e5, 2, 3e5, 3e6, 0, 7e4].map((size) => ({ text: '"]\\é'.repeat(size / 4) }));
+  const text = JSON.stringify(items);
+  expect(await collect(streamArray(Buffer.from(text)).values())).toEqual(items);
+  const lines = items.map((item) => JSON.stringify(item)).join('\n');
+  expect(await collect(streamMany(lines).values())).toEqual(items);
+});
+
 it('gives no value for a chunk of blank lines', async () => {
   expect(await collect(streamMany(Readable.from(['\n\n', '1\n', ' \n', '2'])).values())).toEqual([
     1, 2,

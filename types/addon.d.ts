@@ -17,6 +17,9 @@ export interface Addon {
    */
   parseInBackground(text: Uint8Array, arena: ArrayBuffer, done: () => void): Status;
 
+  /** Copies as many bytes as both have, and gives that number. Idle threads of the pool help. */
+  copyWithHelpers(from: Uint8Array, to: Uint8Array): number;
+
   /** OK if no object on the tape repeats a key. */
   findRepeatedKey(arena: ArrayBuffer): Status;
 

@@ -1,7 +1,7 @@
 // One way to pull chunks from every kind of source, and to close it.
 import { types } from 'node:util';
 import { badArgument } from '../failure/arguments.js';
-import { copyBytes } from '../text/buffers.js';
+import { copyBytesQuickly } from '../text/buffers.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { checkInput, isInput, type TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
@@ -105,7 +105,7 @@ class SourceChunks implements Chunks {
 export function chunksOf(source: unknown): Chunks {
   if (isInput(source)) {
     const input = checkInput(source);
-    return new SourceChunks(types.isUint8Array(input) ? copyBytes(input) : input);
+    return new SourceChunks(types.isUint8Array(input) ? copyBytesQuickly(input) : input);
   }
   if (
     typeof (source as Partial<AsyncIterable<unknown>> | undefined)?.[Symbol.asyncIterator] !==

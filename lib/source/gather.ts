@@ -1,6 +1,6 @@
 // Reads a whole source into memory of the library's own, without holding the event loop for long.
 import { toError } from '../failure/errors.js';
-import { copyBytes } from '../text/buffers.js';
+import { copyBytesQuickly } from '../text/buffers.js';
 import { detectEncoding } from '../text/detect.js';
 import {
   checkInput,
@@ -63,7 +63,7 @@ export async function gather(
     if (input.length > settings.maxCapacity)
       throw toError(tooLarge(settings.maxCapacity, START_OF_BYTES));
     if (typeof input !== 'string' && detectEncoding(input, settings.encoding).name === 'utf-8') {
-      return toText(copyBytes(input), settings);
+      return toText(copyBytesQuickly(input), settings);
     }
   }
   return readChunks(chunksOf(source), settings, signal, ({ final, bytes, end, origin }) =>

@@ -6,6 +6,7 @@ import { staleElement } from '../element/loan.js';
 import { toFailure } from '../failure/errors.js';
 import type { ManySettings, OnError } from '../options/stream.js';
 import { Window } from '../source/window.js';
+import { NO_BYTES } from '../text/buffers.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { Origin, UTF8 } from '../text/origin.js';
 import { Batches } from './batches.js';
@@ -13,9 +14,14 @@ import { Next, type Framer } from './framer.js';
 import { LineFramer } from './line-framer.js';
 import { ValueFramer } from './value-framer.js';
 
+/** The input is copied. New memory measured a third of the time, so an iterator that ends leaves its own to the next. */
+let spare = NO_BYTES;
+const LARGEST_SPARE = 1 << 22;
+
 /** The documents of one input, each lent out from a parser's memory until the next step. */
 export class ManyIterator implements IterableIterator<JsonElement> {
   private readonly batches: Batches;
+  private readonly window = new Window();
   private readonly onError: OnError;
   private framer: Framer | undefined;
   private refusal: Failure | undefined;
@@ -32,7 +38,8 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     const settings = { ...reader.settings, maxCapacity: many.maxCapacity };
     const isLines = many.format === 'lines';
     const decoder = new ChunkDecoder(settings, new Origin(UTF8, undefined, !isLines));
-    const window = new Window();
+    const { window } = this;
+    [window.bytes, spare] = [spare, NO_BYTES];
     try {
       window.add(decoder, input, true);
       this.framer = isLines ? new LineFramer(window, settings) : new ValueFramer(window, settings);
@@ -52,6 +59,9 @@ export class ManyIterator implements IterableIterator<JsonElement> {
   }
 
   return(): IteratorResult<JsonElement, undefined> {
+    const { bytes } = this.window;
+    if (bytes.length > spare.length && bytes.length <= LARGEST_SPARE) spare = bytes;
+    this.window.bytes = NO_BYTES;
     this.framer = this.refusal = undefined;
     this.batches.end = 0;
     this.generation = -1;

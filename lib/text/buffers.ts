@@ -51,6 +51,13 @@ export function copyBytes(bytes: Uint8Array): Buffer {
   return copy;
 }
 
+/** @internal `copyBytes` for a caller that goes back to the event loop, and should do so soon. */
+export function copyBytesQuickly(bytes: Uint8Array): Buffer {
+  if (bytes.length < LARGE) return copyBytes(bytes);
+  const copy = allocateBytes(bytes.length);
+  return copy.subarray(0, addon.copyWithHelpers(bytes, copy));
+}
+
 const LARGEST_SCRATCH = 1 << 22;
 const scratch = [NO_BYTES, NO_BYTES];
 

@@ -6,6 +6,8 @@ const SHORT = 512;
 /** A longer string is built under the watch on the heap. */
 const LONGEST = 1 << 22;
 const CHARACTERS_PER_CONTAINER = 150;
+const MOST_SAMPLES = 12;
+const IN_TEXT = /[^]{0,31}?[^\0-\xff]|[^",]{96}/y;
 
 const { parse } = JSON;
 
@@ -18,6 +20,17 @@ function agreesWithJsonParse(settings: ParseSettings): boolean {
     !settings.strict &&
     !settings.containerRoot
   );
+}
+
+/** Whether half of the places sampled stand in a long string, or close to a character past Latin-1. */
+function isMostlyText(text: string): boolean {
+  const samples = Math.min(MOST_SAMPLES, Math.ceil(text.length / SHORT));
+  let found = 0;
+  for (let i = 0; i < samples; i++) {
+    IN_TEXT.lastIndex = Math.floor((text.length * (i + 0.5)) / samples);
+    if (IN_TEXT.test(text)) found++;
+  }
+  return found * 2 >= samples;
 }
 
 /** Whether the text has at most so many opening brackets, which also bounds its depth. */
@@ -38,7 +51,8 @@ export function handOver(text: string, settings: ParseSettings): unknown {
   const suits =
     length <= SHORT
       ? length <= settings.maxDepth * 2
-      : hasFewContainers(text, Math.min(settings.maxDepth, length / CHARACTERS_PER_CONTAINER));
+      : isMostlyText(text) &&
+        hasFewContainers(text, Math.min(settings.maxDepth, length / CHARACTERS_PER_CONTAINER));
   try {
     return suits ? parse(text) : undefined;
   } catch {

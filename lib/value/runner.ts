@@ -34,6 +34,7 @@ const gather = (...strings: string[]): string[] => strings;
 
 export class Runner implements ValueSource {
   inBulk = false;
+  serial = 0;
   private readonly program = new Program();
   private readonly code = this.program.code;
   private readonly doubles = this.program.doubles;
@@ -138,6 +139,7 @@ export class Runner implements ValueSource {
     else this.block = (this.strings = strings)[0];
     this.at = this.doubleAt = 0;
     this.stringAt = 1;
+    this.serial = (this.serial + 1) & 0xffffff;
     this.document = document;
     this.numbers = numbers;
     return true;
@@ -229,7 +231,11 @@ export class Runner implements ValueSource {
     this.shapes.push(shape);
     this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
     let taken = 0;
-    return shape.makePlainly({ inBulk: this.inBulk, next: () => values[taken++] });
+    return shape.makePlainly({
+      inBulk: this.inBulk,
+      serial: this.serial,
+      next: () => values[taken++],
+    });
   }
 }
 

@@ -5,6 +5,8 @@ import { setMember, type Members } from './objects.js';
 export interface ValueSource {
   /** Whether the values are part of a large document. */
   readonly inBulk: boolean;
+  /** It differs from one program to the next. */
+  readonly serial: number;
   next(): unknown;
   /** The same as `next`, but quicker for a string. */
   text(): unknown;
@@ -12,8 +14,12 @@ export interface ValueSource {
 
 type Maker = (source: ValueSource) => Members;
 
-/** Compiling costs about as much as this many objects from the plain loop. */
-const USES_BEFORE_COMPILING = 24;
+/**
+ * Generated code is slower than the plain loop until V8 has optimized it. So a shape is compiled
+ * once it has come up in so many programs, which promises more, or has made so many objects.
+ */
+const PROGRAMS_BEFORE_COMPILING = 24;
+const OBJECTS_BEFORE_COMPILING = 2048;
 /** Assignments by key turn a wider object into a dictionary, which is slow to read. */
 export const WIDEST_BY_ASSIGNMENT = 16;
 /** The cap on the keys, in characters, of the code that is kept for when shape ids start afresh. */
@@ -43,7 +49,9 @@ function generate(keys: readonly string[], example: Members, inBulk: boolean): M
   const member = (key: string, i: number): string =>
     `${key === '__proto__' ? `[${quote(key)}]` : quote(key)}:v${i}`;
   const literal = `{${keys.map(member).join()}}`;
-  const make = inBulk ? `let o;do o=${literal};while(n>0&&(--n&3)===0);return o` : `return${literal}`;
+  const make = inBulk
+    ? `let o;do o=${literal};while(n>0&&(--n&3)===0);return o`
+    : `return${literal}`;
   const code = `var n=${WASTEFUL_CALLS};return(function(s){${keys.map(read).join('')}${make}})`;
   // eslint-disable-next-line @typescript-eslint/no-implied-eval
   return (new Function(code) as () => Maker)();
@@ -52,7 +60,7 @@ function generate(keys: readonly string[], example: Members, inBulk: boolean): M
 function compile(keys: readonly string[], example: Members, inBulk: boolean): Maker | undefined {
   const name = quote(keys);
   let maker = kept.get(name);
-  if (maker || !mayGenerate) return maker;
+  if (maker) return maker;
   try {
     maker = generate(keys, example, inBulk);
   } catch (error) {
@@ -75,7 +83,9 @@ function skeletonOf(keys: readonly string[]): string {
 
 export class Shape {
   maker: Maker | undefined = undefined;
-  private uses = 0;
+  private objects = 0;
+  private programs = 0;
+  private lastProgram = -1;
   private readonly skeleton: string | undefined;
 
   constructor(private readonly keys: readonly string[]) {
@@ -89,7 +99,10 @@ export class Shape {
       if (skeleton === undefined) setMember(object, keys[i], source.next());
       else object[keys[i]] = source.next();
     }
-    if (++this.uses === USES_BEFORE_COMPILING) this.maker = compile(keys, object, source.inBulk);
+    if (this.lastProgram !== source.serial) this.programs++;
+    this.lastProgram = source.serial;
+    if (++this.objects >= OBJECTS_BEFORE_COMPILING || this.programs >= PROGRAMS_BEFORE_COMPILING)
+      this.maker ??= mayGenerate ? compile(keys, object, source.inBulk) : undefined;
     return object;
   }
 }

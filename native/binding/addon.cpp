@@ -15,6 +15,7 @@ constexpr Export kExports[] = {
     {"parse", js::parse},
     {"preferHugePages", js::preferHugePages},
     {"parseInBackground", js::parseInBackground},
+    {"copyWithHelpers", js::copyWithHelpers},
     {"findRepeatedKey", js::findRepeatedKey},
     {"spans", js::spans},
     {"program", js::program},

@@ -14,6 +14,9 @@ napi_value spans(napi_env env, napi_callback_info info);
 // background.cpp
 napi_value parseInBackground(napi_env env, napi_callback_info info);
 
+// copy.cpp
+napi_value copyWithHelpers(napi_env env, napi_callback_info info);
+
 // values.cpp
 napi_value program(napi_env env, napi_callback_info info);
 napi_value parseToProgram(napi_env env, napi_callback_info info);

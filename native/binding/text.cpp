@@ -14,10 +14,7 @@ napi_value encode(napi_env env, napi_callback_info info) {
   if (!scratch.reserve(length + 1)) return call.answer(-1.0);
   call.check(napi_get_value_string_utf16(env, call[0], scratch.data(), length + 1, &length));
   if (call.refused()) return nullptr;
-  const Units units{scratch.data(), length};
-  size_t size = length * 3;
-  if (size > out.size) size = utf8Size(units);
-  if (size <= out.size) size = toUtf8(units, out.data);
+  const size_t size = toUtf8IfItFits({scratch.data(), length}, out);
   scratch.trim();
   return call.answer(static_cast<double>(size));
 }

@@ -61,7 +61,9 @@ void convert(Text text, bool isValid) {
   std::vector<char16_t> units(text.size);
   const Units decoded{units.data(), toUtf16(text, units.data())};
   std::vector<uint8_t> bytes(utf8Size(decoded));
-  require(toUtf8(decoded, bytes.data()) == bytes.size());
+  require(toUtf8IfItFits(decoded, {bytes.data(), bytes.size()}) == bytes.size());
+  std::vector<uint8_t> tooFew(bytes.size() / 2);
+  require(toUtf8IfItFits(decoded, {tooFew.data(), tooFew.size()}) == bytes.size());
   if (isValid) {
     require(std::equal(bytes.begin(), bytes.end(), text.begin(), text.end()));
     require(measureText(text, true).units == decoded.size);

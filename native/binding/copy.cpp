@@ -1,0 +1,76 @@
+#include <atomic>
+#include <memory>
+#include <thread>
+
+#include "call.h"
+#include "functions.h"
+
+namespace tapejson::js {
+
+namespace {
+
+constexpr size_t kPiece = size_t{1} << 21;
+constexpr size_t kMostHelpers = 3;
+
+// Threads take its pieces in turn. One that comes too late finds none, and touches no memory.
+class SharedCopy {
+ public:
+  void begin(Text from, uint8_t* to) {
+    from_ = from;
+    to_ = to;
+  }
+
+  void work() {
+    for (size_t start; (start = next_.fetch_add(kPiece)) < from_.size;) {
+      const size_t size = std::min(kPiece, from_.size - start);
+      std::memcpy(to_ + start, from_.data + start, size);
+      copied_ += size;
+    }
+  }
+
+  void finish() {
+    work();
+    while (copied_ < from_.size) std::this_thread::yield();
+  }
+
+ private:
+  Text from_;
+  uint8_t* to_ = nullptr;
+  std::atomic<size_t> next_{0};
+  std::atomic<size_t> copied_{0};
+};
+
+class Helper final : public Napi::AsyncWorker {
+ public:
+  Helper(Napi::Env env, std::shared_ptr<SharedCopy> copy)
+      : AsyncWorker(env, "tapejson"), copy_(std::move(copy)) {}
+
+ private:
+  void Execute() override { copy_->work(); }
+
+  std::shared_ptr<SharedCopy> copy_;
+};
+
+}  // namespace
+
+napi_value copyWithHelpers(napi_env env, napi_callback_info info) {
+  Call<2> call(env, info);
+  const auto copy = std::make_shared<SharedCopy>();
+  // Making a helper runs async hooks, which may detach a buffer. So the pointers are read after.
+  std::unique_ptr<Helper> helpers[kMostHelpers];
+  for (size_t i = 0; i < kMostHelpers && i + 1 < std::thread::hardware_concurrency(); i++) {
+    helpers[i].reset(new (std::nothrow) Helper(env, copy));
+  }
+  const Text from = call.text(0);
+  const Bytes to = call.bytes(1);
+  if (call.refused()) return nullptr;
+  const size_t size = std::min(from.size, to.size);
+  copy->begin({from.data, size}, to.data);
+  for (std::unique_ptr<Helper>& helper : helpers) {
+    if (helper) helper.release()->Queue();
+  }
+  copy->finish();
+  return call.answer(static_cast<double>(size));
+}
+
+}  // namespace tapejson::js
