@@ -1,6 +1,6 @@
 import { constants } from 'node:buffer';
 import { allocPadded, minify, parse, parseDocument, prettify, stringify, tryParse } from 'tapejson';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { thrown } from './support/elements.mjs';
 import { isolated, sanitized } from './support/processes.mjs';
 
@@ -112,4 +112,73 @@ it('fails with OUT_OF_MEMORY where the values would fill the heap, and works on'
     { flags: ['--max-old-space-size=100'] },
   );
   expect(codes).toEqual([...Array(5).fill('OUT_OF_MEMORY'), true]);
+});
+
+describe('in a small heap', () => {
+  /** What comes of each job, which gets a maker of arrays and one of objects. */
+  const outcomes = (...jobs) =>
+    isolated(
+      (library, sources) => {
+        const list = (item, count) =>
+          Buffer.concat(
+            ['[', Buffer.alloc(count * (item.length + 1), `${item},`), '0]'].map((each) =>
+              Buffer.from(each),
+            ),
+          );
+        const members = (count) => {
+          const bytes = Buffer.alloc(count * 12 + 1, '{');
+          for (let i = 0; i < count; i++)
+            bytes.write(`"${1e6 + i}":0${i < count - 1 ? ',' : '}'}`, i * 12 + 1);
+          return bytes;
+        };
+        return sources.map((source) => {
+          try {
+            return eval(source)({ ...library, list, members });
+          } catch (error) {
+            return error.code;
+          }
+        });
+      },
+      { flags: ['--max-old-space-size=60'], data: jobs.map(String) },
+    );
+
+  it('editing fails before it would fill it', () => {
+    expect(
+      outcomes(
+        ({ edit, list }) => edit(list('0', 3e6)).size,
+        ({ edit, list }) => Array.from(edit(list('[0]', 2e5)), (each) => each.get(0)),
+        ({ edit, list }) => edit(list('0', 2e5)).format({ sortKeys: true }),
+        ({ edit, list }) => edit(list('0/**/', 5e6), { syntax: 'jsonc' }).size,
+        ({ edit, list }) => edit(list('0', 1e6)).equals(edit(list('0', 1e6))),
+        ({ JsonNode }) => {
+          const root = JsonNode.from([]);
+          for (let i = 0; i < 1e6; i++) root.push(i);
+          return root.get(0);
+        },
+        ({ edit, list }) => edit(list('0', 1e5)).set(5, 1).size,
+      ),
+    ).toEqual([...Array(6).fill('OUT_OF_MEMORY'), 100_001]);
+  });
+
+  it('so do queries, and the search for a repeated key', () => {
+    expect(
+      outcomes(
+        ({ parseDocument, list }) => parseDocument(list('0', 1e7)).query('$[?@>0]'),
+        ({ parseDocument, list }) => parseDocument(list('0', 1e7)).query('$[1:]'),
+        ({ validate, members }) =>
+          validate(members(2e6).subarray(0, -1), { duplicateKeys: 'error' }).error.code,
+      ),
+    ).toEqual(Array(3).fill('OUT_OF_MEMORY'));
+  });
+
+  it('look-ups go on, with fewer tables', () => {
+    expect(
+      outcomes(({ parseDocument, list }) => {
+        let sum = 0;
+        for (const row of parseDocument(list(`[${'0,'.repeat(18)}1]`, 5e5)))
+          sum += row.at(18).tryNumber().value ?? 0;
+        return sum;
+      }),
+    ).toEqual([5e5]);
+  });
 });

@@ -1,5 +1,6 @@
 // Compares values on tapes, as JSON's data model sees them: the last of equal keys, in any order.
-import { findMember, NOT_FOUND } from '../tape/children.js';
+import { spendOnList } from '../failure/heap.js';
+import { findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
 import {
   endOf,
   isContainer,
@@ -15,6 +16,10 @@ import {
 import type { Document } from './document.js';
 import { bigIntOf } from './scalars.js';
 
+/** For a second list, which is made from the first. */
+const HEAP_PER_CHILD = 20;
+const HEAP_PER_PAIR = 176;
+
 /** A value of some document. */
 export interface Place {
   readonly document: Document;
@@ -27,6 +32,7 @@ export const tagOf = ({ document, index }: Place): Tag => tagAt(document.tape, i
 export function visibleChildren(document: Document, container: number): number[] {
   const { tape } = document;
   const keyWords = tagAt(tape, container) === Tag.Object ? 1 : 0;
+  spendOnList(document.length, 0, sizeOf(document, container), HEAP_PER_CHILD);
   const children: number[] = [];
   for (let i = container + 1, end = endOf(tape, container); i < end; i = skip(tape, i + keyWords))
     children.push(i + keyWords);
@@ -64,6 +70,7 @@ function childPairs(a: Place, b: Place): [Place, Place][] | undefined {
   const ours = visibleChildren(a.document, a.index);
   const theirs = visibleChildren(b.document, b.index);
   if (ours.length !== theirs.length) return undefined;
+  spendOnList(a.document.length, 0, ours.length, HEAP_PER_PAIR);
   const { tape } = a.document;
   const partners =
     tagAt(tape, a.index) === Tag.Array

@@ -1,4 +1,4 @@
-// The changes that all editing is made of. None of them can fail.
+// The changes that all editing is made of. Once one has changed anything, it cannot fail.
 import { stringEquals } from '../tape/tape.js';
 import { keyFor } from '../tape/keys.js';
 import { Appended, LONGEST_APPENDED } from './appended.js';
@@ -206,6 +206,7 @@ export function clear(container: Tree): void {
   const { slots } = container;
   if (slots.length === 0) return;
   const hasComments = container.place.document.comments.length > 0;
+  if (hasComments) container.expectTouches(slots.length);
   const staying = slots.flatMap((slot) =>
     hasComments || slot.parts ? container.partsOf(slot).detached : [],
   );

@@ -67,12 +67,14 @@ export function insertItem(array: Tree, position: number, value: Incoming): void
       [position],
     );
   }
+  array.expectTouches(1);
   insert(array, position < 0 ? position + length : position, undefined, value);
 }
 
 export function setChild(container: Tree, key: string | number, value: Incoming): void {
   requireType(container, typeof key === 'string' ? 'object' : 'array', [key]);
   const slot = key === container.size ? undefined : container.find(key);
+  container.expectTouches(1);
   if (slot) overwrite(container, slot, value);
   else if (typeof key === 'number') insertItem(container, key, value);
   else insert(container, container.size, key, value);

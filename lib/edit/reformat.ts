@@ -72,6 +72,7 @@ class Reformatter {
   #value({ tree, line }: Nested): (Piece | Nested)[] {
     if (!tree.isContainer) return [textOf(plainText(tree))];
     const isObject = tree.type === 'object';
+    tree.expectTouches(tree.size * 2);
     const slots = tree.slots.slice();
     if (isObject && this.how.sortKeys)
       slots.sort(

@@ -6,8 +6,9 @@ import type { Place } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readOwned } from '../document/owned.js';
 import { toError } from '../failure/errors.js';
+import { spendHeap, spendOnList } from '../failure/heap.js';
 import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../options/read.js';
-import { findMember, NOT_FOUND } from '../tape/children.js';
+import { findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
 import { endOf, skip, stringAt, tagAt, typeOfTag } from '../tape/tape.js';
 import { quote } from '../write/serialize.js';
 import type { Appended } from './appended.js';
@@ -18,6 +19,10 @@ import {
   triviaBetween,
   type Trivia,
 } from './trivia.js';
+
+/** About how much of the JS heap a child takes: as a slot, and once it has been touched. */
+const HEAP_PER_SLOT = 128;
+const HEAP_PER_TOUCH = 640;
 
 /** All that is written around a child's value, in this order. */
 export interface Parts {
@@ -167,6 +172,7 @@ export class Tree {
   }
 
   private makeSlots(appended: Appended<Parts>): void {
+    spendOnList(this.size, this.slotsSoFar.length, appended.size, HEAP_PER_SLOT * 2);
     this.appended = undefined;
     appended.forEachBlock((texts, names) => {
       for (const [i, text] of texts.entries())
@@ -186,9 +192,12 @@ export class Tree {
   }
 
   private open(): Slot[] {
-    this.inSource = [];
-    if (!this.isContainer) return (this.current = []);
+    if (!this.isContainer) {
+      this.inSource = [];
+      return (this.current = []);
+    }
     const { document, index } = this.place;
+    spendOnList(document.length, 0, sizeOf(document, index), HEAP_PER_SLOT);
     const { tape } = document;
     const keyWords = this.type === 'object' ? 1 : 0;
     const slots: Slot[] = [];
@@ -204,8 +213,14 @@ export class Tree {
     return this.inSource!;
   }
 
+  /** Called before so many children are touched, and before anything is changed. */
+  expectTouches(count: number): void {
+    spendHeap(Math.max(this.size, this.source?.document.length ?? 0), count * HEAP_PER_TOUCH);
+  }
+
   childOf(slot: Slot): Tree {
     if (slot.tree) return slot.tree;
+    this.expectTouches(1);
     const child = new Tree(
       slot.text ?? { document: this.place.document, index: slot.index },
       this.settings,

@@ -2,6 +2,7 @@
 import type { Place } from '../document/compare.js';
 import { readAgain } from '../document/owned.js';
 import { JsonError } from '../failure/errors.js';
+import { spendHeap } from '../failure/heap.js';
 import { allocateUnsafe, MAX_BYTES } from '../text/buffers.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { encodeInto } from '../text/utf8.js';
@@ -14,6 +15,8 @@ import { isLineComment, type Trivia } from './trivia.js';
 /** Stands behind a line comment: whatever comes next has to begin with a line break. */
 const END_LINE = null;
 const LONGEST_JOINED = 1 << 16;
+/** What a piece takes in the lists and strings that it goes through. */
+const HEAP_PER_PIECE = 80;
 
 export type Piece = string | Uint8Array | typeof END_LINE;
 
@@ -25,6 +28,7 @@ export function addTrivia(pieces: (Piece | Tree)[], trivia: Trivia): void {
 }
 
 function addSlot(pieces: (Piece | Tree)[], container: Tree, slot: Slot, hasComma: boolean): void {
+  spendHeap(container.size, HEAP_PER_PIECE * 8, pieces.length * HEAP_PER_PIECE);
   const parts = container.partsOf(slot);
   addTrivia(pieces, parts.detached);
   addTrivia(pieces, parts.lead);

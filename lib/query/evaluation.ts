@@ -9,6 +9,7 @@ import {
 } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { JsonError } from '../failure/errors.js';
+import { spendOnList } from '../failure/heap.js';
 import { findEncodedMember, findItem, NOT_FOUND, sizeOf } from '../tape/children.js';
 import {
   isContainer,
@@ -28,6 +29,19 @@ import type { Operand, Operator, Query, Selector, Slice, Test } from './syntax.j
 
 /** Descendant segments multiply their results, so a short path could otherwise fill the heap. */
 const MOST_NODES = 2 ** 25;
+const NODES_BETWEEN_CHECKS = 1 << 12;
+
+function add(found: number[], node: number): void {
+  const length = found.push(node);
+  if (length % NODES_BETWEEN_CHECKS !== 1) return;
+  if (length > MOST_NODES) {
+    throw new JsonError({
+      code: 'CAPACITY',
+      message: 'The query selects more than 33,554,432 values.',
+    });
+  }
+  spendOnList(length, length, NODES_BETWEEN_CHECKS);
+}
 
 /** A value on a tape, a number that a function gave, or nothing. */
 type Value = Place | number | undefined;
@@ -128,19 +142,13 @@ export class Evaluation {
     for (const selector of selectors) {
       if (selector.kind === 'name' || selector.kind === 'index') {
         const child = this.#child(selector, node);
-        if (child !== NOT_FOUND) found.push(child);
+        if (child !== NOT_FOUND) add(found, child);
       } else if (selector.kind === 'slice') {
         if (tag === Tag.Array) this.#slice(selector, node, found);
       } else {
         for (const child of visibleChildren(this.document, node)) {
-          if (selector.kind === 'wildcard' || this.#test(selector.test, child)) found.push(child);
+          if (selector.kind === 'wildcard' || this.#test(selector.test, child)) add(found, child);
         }
-      }
-      if (found.length > MOST_NODES) {
-        throw new JsonError({
-          code: 'CAPACITY',
-          message: 'The query selects more than 33,554,432 values.',
-        });
       }
     }
   }
@@ -162,7 +170,7 @@ export class Evaluation {
     const from = start === undefined ? (stride > 0 ? least : most) : bound(start);
     const to = end === undefined ? (stride > 0 ? most : least) : bound(end);
     for (let i = from; (to - i) * stride > 0; i += stride)
-      found.push(findItem(this.document, array, i));
+      add(found, findItem(this.document, array, i));
   }
 
   /** The one node of a singular query, found with no lists. */

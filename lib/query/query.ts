@@ -1,17 +1,16 @@
 import type { Document } from '../document/document.js';
-import { checkHeap } from '../value/heap.js';
+import { spendOnList } from '../failure/heap.js';
 import { cached } from './cache.js';
 import { Evaluation } from './evaluation.js';
 import { parsePath } from './path-parser.js';
 
-const HEAP_PER_ELEMENT = 72;
-const MANY_RESULTS = 1 << 17;
+const HEAP_PER_ELEMENT = 56;
 
 const parsed = cached(parsePath);
 
 /** The tape indexes that the path selects, for which the heap has room to make elements. */
 export function runQuery(document: Document, root: number, path: string): number[] {
   const nodes = new Evaluation(document, root).select(parsed(path), root);
-  if (nodes.length > MANY_RESULTS) checkHeap(nodes.length * HEAP_PER_ELEMENT);
+  spendOnList(nodes.length, 0, nodes.length, HEAP_PER_ELEMENT);
   return nodes;
 }

@@ -1,4 +1,5 @@
 // The rules that options add to the grammar: `duplicateKeys`, `protoKeys`, and `strict` numbers.
+import { spendHeap } from '../failure/heap.js';
 import type { ReadSettings } from '../options/read.js';
 import type { Fault } from './fault.js';
 import type { Scanner } from './scanner.js';
@@ -10,17 +11,21 @@ const KEYS_PER_SET = 2 ** 23;
 /** V8 hashes longer strings by their length alone, which would make a `Set` of them quadratic. */
 const LONGEST_HASHED = 16_000;
 
+/** What a key takes besides its characters, with its share of a set. */
+const HEAP_PER_KEY = 64;
+
 class KeySet {
   readonly #sets = [new Set<string>()];
 
-  /** False if the key is there already. */
-  add(key: string): boolean {
+  /** False if the key, which stands at offset `at`, is there already. */
+  add(key: string, at: number): boolean {
     if (key.length >= LONGEST_HASHED) {
       const { createHash } = process.getBuiltinModule('node:crypto');
       key = createHash('sha256').update(key, 'utf16le').digest('hex').padEnd(LONGEST_HASHED);
     }
     if (this.#sets.some((set) => set.has(key))) return false;
     if (this.#sets[0].size === KEYS_PER_SET) this.#sets.unshift(new Set());
+    spendHeap(at, HEAP_PER_KEY + key.length * 2, this.#sets[0].size * HEAP_PER_KEY);
     this.#sets[0].add(key);
     return true;
   }
@@ -73,7 +78,7 @@ export class Guard {
         return { code: 'FORBIDDEN_KEY', at: object.constructorAt, subject: 'constructor' };
       }
     }
-    if (this.settings.duplicateKeys === 'error' && !(object.keys ??= new KeySet()).add(key)) {
+    if (this.settings.duplicateKeys === 'error' && !(object.keys ??= new KeySet()).add(key, at)) {
       return { code: 'DUPLICATE_KEY', at, subject: key };
     }
     return undefined;

@@ -1,3 +1,4 @@
+import { spendOnList } from '../failure/heap.js';
 import { Layout } from '../tape/tape.js';
 import type { Listener } from './reader.js';
 import type { Scanner } from './scanner.js';
@@ -30,6 +31,7 @@ export class SpanWriter implements Listener {
   }
 
   comment(scanner: Scanner): void {
+    spendOnList(scanner.tokenStart, this.comments.length, 2);
     this.comments.push(scanner.tokenStart, scanner.base + scanner.pos);
   }
 

@@ -1,4 +1,5 @@
 // Finds a container's children: by a walk where that is short, else through a table made on demand.
+import { heapHasRoom } from '../failure/heap.js';
 import { allocateIndexes } from '../text/buffers.js';
 import { keyFor, type Key } from './keys.js';
 import {
@@ -23,8 +24,10 @@ const SHORT_WALK = 16;
 const SMALL_OBJECT = 128;
 /** A larger one gets a hash table once it has been scanned this often. */
 const SCANS_BEFORE_TABLE = 4;
-/** V8's `Map` has a limit, so the tables start afresh from here. */
+/** V8's `Map` has a limit, so the tables start afresh from here, and when the heap is crowded. */
 const MOST_TABLES = 2 ** 22;
+const TABLES_BETWEEN_LOOKS = 1 << 12;
+const HEAP_PER_TABLE = 300;
 
 /** Unknown to whoever writes the input, who so cannot choose keys that collide. */
 const SEED = (Math.random() * 2 ** 32) | 0;
@@ -45,7 +48,9 @@ function hash(bytes: Uint8Array, start: number, length: number): number {
 }
 
 function remember<T>(tables: Map<number, T>, container: number, table: T): T {
-  if (tables.size >= MOST_TABLES) tables.clear();
+  const { size } = tables;
+  const isDue = size > 0 && size % TABLES_BETWEEN_LOOKS === 0;
+  if (isDue && (size >= MOST_TABLES || !heapHasRoom(size * HEAP_PER_TABLE))) tables.clear();
   tables.set(container, table);
   return table;
 }

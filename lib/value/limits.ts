@@ -1,14 +1,11 @@
-// V8 aborts the process when its heap is full or a container passes its limits. These checks turn
-// that into a failure.
+// Holds the values that are built to the room in V8's heap, and to its limits for a container.
 import type { Document } from '../document/document.js';
 import { JsonError } from '../failure/errors.js';
+import { heapHasRoom, MOST_ITEMS, spendHeap } from '../failure/heap.js';
 import { grouped } from '../failure/wording.js';
 import { sizeOf } from '../tape/children.js';
 import { countAt, endOf, skip, step, stringAt, stringLength, Tag, tagAt } from '../tape/tape.js';
-import { checkHeap, heapHasRoom } from './heap.js';
 
-/** An array that grows past about 112 million items is fatal. */
-const MOST_ITEMS = 100_000_000;
 /** Past 2^23 named members, V8 renumbers them all for each new one. */
 const MOST_NAMES = 8_000_000;
 /** A container with fewer children needs no care. */
@@ -16,8 +13,6 @@ const LARGE_CONTAINER = 1 << 17;
 /** The most heap that building takes for a byte of source, and about what it takes for a word. */
 const MOST_HEAP_PER_BYTE = 128;
 const HEAP_PER_WORD = 32;
-/** The heap is looked at whenever about so many more bytes are due. */
-const BETWEEN_LOOKS = 1 << 22;
 
 /** So little is never worth a look. */
 const UNWATCHED = 1 << 26;
@@ -38,7 +33,6 @@ function countNames(document: Document, object: number): number {
 /** Watches the heap while a value is built, if its document is large enough to fill it. */
 export class HeapWatch {
   readonly #needed: boolean;
-  #due = 0;
   /** Joining or growing the largest open container may take this much at once. */
   #reserve = 0;
 
@@ -51,12 +45,11 @@ export class HeapWatch {
   expect(from: number, to: number): void {
     if (!this.#needed) return;
     const { tape } = this.document;
+    let bytes = 0;
     for (let i = from; i < to; i = step(tape, i)) {
-      this.#due += HEAP_PER_WORD + (tagAt(tape, i) === Tag.String ? stringLength(tape, i) * 2 : 0);
+      bytes += HEAP_PER_WORD + (tagAt(tape, i) === Tag.String ? stringLength(tape, i) * 2 : 0);
     }
-    if (this.#due < BETWEEN_LOOKS) return;
-    checkHeap(this.#due + this.#reserve);
-    this.#due = 0;
+    spendHeap(this.document.length, bytes, this.#reserve);
   }
 
   checkSize(container: number): void {

@@ -1,5 +1,7 @@
-// Ten times the input must take about ten times the time, in the shapes that invite worse.
+// Ten times the input must take about ten times the time and memory, in the shapes that invite worse.
 import { ok } from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import {
   edit,
   parse,
@@ -12,6 +14,9 @@ import {
 
 /** Quadratic work would give 100. The collector and the caches make linear work give well over 10. */
 const MOST = 45;
+const MOST_MEMORY = 15;
+/** A smaller peak is lost in what V8 takes for its young generation. */
+const LEAST_PEAK = 16e6;
 
 const members = (count, prefix = 'k') =>
   Buffer.from(`{${Array.from({ length: count }, (_, i) => `"${prefix}${i}":${i}`)}}`);
@@ -74,11 +79,30 @@ async function quickest(work, input) {
   return best;
 }
 
+/** Linux's high-water mark. The one that Node reports can be the parent's, from before the fork. */
+const peak = () =>
+  Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]) * 1024;
+
+/** Prints how far the input, and the work on it, raise the peak memory of a fresh process. */
+export async function printPeak(name, scale) {
+  const [size, make, work] = SHAPES[name];
+  const before = peak();
+  await work(make(size * scale));
+  console.log(peak() - before);
+}
+
+function peakOf(name, scale) {
+  const script = `import(${JSON.stringify(import.meta.url)}).then((m) => m.printPeak(${JSON.stringify(name)}, ${scale}))`;
+  return Number(execFileSync(process.execPath, ['-e', script]));
+}
+
 export async function growth() {
   for (const [name, [size, make, work]] of Object.entries(SHAPES)) {
     const large = await quickest(work, make(size * 10));
     const factor = large / (await quickest(work, make(size)));
-    console.log(`${name}: ${factor.toFixed(1)} times the time`);
-    ok(factor < MOST, name);
+    const peaks = [1, 10].map((scale) => peakOf(name, scale));
+    const megabytes = peaks.map((bytes) => Math.round(bytes / 1e6)).join(' to ');
+    console.log(`${name}: ${factor.toFixed(1)} times the time, and from ${megabytes} MB`);
+    ok(factor < MOST && peaks[1] < Math.max(peaks[0], LEAST_PEAK) * MOST_MEMORY, name);
   }
 }

@@ -1,5 +1,5 @@
 // npm run check:limits [growth|huge|soak|capped]…: what is too large or too slow for `npm test`.
-// It needs about 10 GB of memory.
+// It needs Linux, and about 10 GB of memory.
 import { deepStrictEqual, ok } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { allocPadded, parseDocument, Parser, tryParse } from 'tapejson';

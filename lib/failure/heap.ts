@@ -1,10 +1,19 @@
-// How much room V8's heap has left.
-import { outOfMemory } from '../failure/errors.js';
-import { grouped } from '../failure/wording.js';
+// V8 aborts the process when its heap is full, or an array too long. These checks fail before that.
+import { JsonError, outOfMemory } from './errors.js';
+import { grouped } from './wording.js';
 
 /** Shares of the limit: from the first on garbage is collected, and the second must then do. */
 const CROWDED = 0.88;
 const FULL = 0.8;
+
+/** An array that grows past about 112 million items is fatal. */
+export const MOST_ITEMS = 100_000_000;
+/** What an array takes for each item, while it grows. */
+const HEAP_PER_ITEM = 20;
+/** Work on fewer bytes, or children, than this is never refused. */
+const LEAST_WATCHED = 1 << 16;
+/** The heap is looked at whenever about so many more bytes are due. */
+const BETWEEN_LOOKS = 1 << 20;
 
 let limit: number | undefined;
 
@@ -38,12 +47,36 @@ function borrowCollector(): () => void {
 }
 
 /** Throws unless the heap has room for `bytes` more, once its garbage is gone. */
-export function checkHeap(bytes: number): void {
+function checkHeap(bytes: number): void {
   if (heapHasRoom(bytes)) return;
   (collect ??= borrowCollector())();
   if (heapHasRoom(bytes, FULL)) return;
   throw outOfMemory(
-    `the values would not fit in the JS heap (${grouped(Math.round(limit! / 2 ** 20))} MB). ` +
+    `the work would not fit in the JS heap (${grouped(Math.round(limit! / 2 ** 20))} MB). ` +
       'Read the document through elements or a stream, or raise --max-old-space-size',
   );
+}
+
+let due = 0;
+
+/**
+ * Called before work on a text or a container of this `size` takes `bytes` of the heap. `growth` is
+ * what the lists that it has made so far may need at once.
+ */
+export function spendHeap(size: number, bytes: number, growth = 0): void {
+  if (size < LEAST_WATCHED || (due += bytes) < BETWEEN_LOOKS) return;
+  const needed = due + growth;
+  due = 0;
+  checkHeap(needed);
+}
+
+/** `spendHeap` for a list that has `length` items, and gets `count` more of `bytes` each. */
+export function spendOnList(size: number, length: number, count: number, bytes = 0): void {
+  if (length + count > MOST_ITEMS) {
+    throw new JsonError({
+      code: 'CAPACITY',
+      message: `A list of ${grouped(length + count)} entries is more than V8 can hold. Read the document through elements or a stream.`,
+    });
+  }
+  spendHeap(size, count * (bytes + HEAP_PER_ITEM), length * HEAP_PER_ITEM);
 }
