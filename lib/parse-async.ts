@@ -9,7 +9,7 @@ import type {
   ValueOptions,
 } from '../types/options.js';
 import type { JsonType, Source } from '../types/values.js';
-import { readInBackground, recheckInSlices } from './document/background.js';
+import { readInBackground } from './document/background.js';
 import { Document } from './document/document.js';
 import { privateReader, readOwned } from './document/owned.js';
 import { JsonElement } from './element/element.js';
@@ -29,6 +29,8 @@ import { Refusal, valueOfInput } from './value/from-input.js';
 
 /** Up to this size, the work takes about as long as the hop to another thread and back. */
 const SMALL = 1 << 17;
+/** The careful reader pauses after so many bytes. */
+const SLICE = 1 << 18;
 
 const ASYNC_PARSE_DEFAULTS = { ...PARSE_DEFAULTS, ...ABORT_DEFAULTS };
 const ASYNC_PARSE_RULES = { ...PARSE_RULES, ...ABORT_RULES };
@@ -62,7 +64,7 @@ async function readSource(
       reader.document,
       reader.accepts(status)
         ? undefined
-        : await inTurns(recheckInSlices(reader, text, status), signal),
+        : await inTurns(reader.recheck(status, text.bytes, SLICE), signal),
     ];
   } catch (error) {
     return [new Document(), toFailure(error)];

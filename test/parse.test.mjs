@@ -459,3 +459,13 @@ it('builds a tree of the caller', () => {
   expect(() => element.build({ ...builder, null: 1 })).toThrow(/builder\.null/);
   expect(JSON.stringify({ element })).toBe('{"element":{"a":[1,"s",true,null]}}');
 });
+
+it('reads options afresh at each call, also from the same object', () => {
+  const options = { numbers: 'string' };
+  const results = [parse('1', options), parse('1', options)];
+  options.numbers = 'number';
+  results.push(parse('1', options), parse('1', { numbers: 'string' }));
+  expect(results).toEqual(['1', '1', 1, '1']);
+  expect(() => validate('1', { numbers: 'string' })).toThrow('Unknown option');
+  for (let i = 0; i < 2; i++) expect(() => parse('1', { maxDepth: -1 })).toThrow(RangeError);
+});

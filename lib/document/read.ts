@@ -4,26 +4,13 @@ import { outOfMemory, toFailure } from '../failure/errors.js';
 import { addon } from '../native/addon.js';
 import { Status } from '../native/protocol.js';
 import type { ReadSettings } from '../options/read.js';
-import { explain } from '../reader/explain.js';
-import { Reader, type Listener } from '../reader/reader.js';
 import { TapeWriter } from '../reader/tape-writer.js';
+import { readInSlices } from '../reader/whole-text.js';
 import { tapeTooLarge, type Memory } from '../tape/memory.js';
 import { isContainer, Layout, tagAt } from '../tape/tape.js';
 import { isReady, toText, unshared } from '../text/input.js';
-import { JS_STRING, START_OF_BYTES, type Origin } from '../text/origin.js';
+import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { Document } from './document.js';
-
-/** Runs the careful reader over a whole text. */
-export function readCarefully(
-  bytes: Uint8Array,
-  origin: Origin,
-  settings: ReadSettings,
-  listener?: Listener,
-): Failure | undefined {
-  const reader = new Reader(settings, origin.encoding === JS_STRING, listener);
-  if (reader.readAll(bytes) === undefined) return undefined;
-  return explain(reader, (at) => origin.advance(bytes, 0, at));
-}
 
 /** Reads documents under fixed settings, each into the same memory. */
 export class DocumentReader {
@@ -55,7 +42,8 @@ export class DocumentReader {
   readText(bytes: Uint8Array, origin: Origin, inPlace: boolean): Failure | undefined {
     const status = this.runSimdjson(bytes, inPlace);
     this.adopt(origin, this.memory.arena.inPlace ? bytes : undefined);
-    return this.accepts(status) ? undefined : this.recheck(status, bytes);
+    if (this.accepts(status)) return undefined;
+    return this.recheck(status, unshared(bytes), Infinity).next().value ?? undefined;
   }
 
   private runSimdjson(bytes: Uint8Array, inPlace: boolean): Status {
@@ -95,31 +83,22 @@ export class DocumentReader {
     return !settings.containerRoot || isContainer(tagAt(document.tape, Layout.FirstValue));
   }
 
-  /** Whether a text that simdjson refused may well be valid, and so deserves a tape at once. */
-  mayBeValid(status: Status): boolean {
-    return status === Status.Unusual || this.settings.syntax !== 'json';
-  }
-
-  /** Takes over the tape that the careful reader has written. */
-  adoptCareful(writer: TapeWriter, bytes: Uint8Array): void {
-    const { document } = this;
+  /** The careful reader's answer for a text that simdjson's does not stand for. It pauses after each `slice` bytes. */
+  *recheck(status: Status, bytes: Uint8Array, slice: number): Generator<void, Failure | undefined> {
+    const { document, settings } = this;
+    const { origin } = document;
+    // A text that may well be valid deserves a tape at once.
+    const mayBeValid = status === Status.Unusual || settings.syntax !== 'json';
+    const early = mayBeValid ? undefined : yield* readInSlices(bytes, origin, settings, slice);
+    if (early) return early;
+    const writer = new TapeWriter(this.memory, bytes.length);
+    const failure = yield* readInSlices(bytes, origin, settings, slice, writer);
+    if (failure) return failure;
     writer.finish(bytes);
-    this.adopt(document.origin, undefined);
+    this.adopt(origin, undefined);
     document.length = bytes.length;
     document.careful = true;
-    document.hasKeysToRemove = this.settings.protoKeys === 'remove';
-  }
-
-  private recheck(status: Status, input: Uint8Array): Failure | undefined {
-    const bytes = unshared(input);
-    const { origin } = this.document;
-    const failure = this.mayBeValid(status)
-      ? undefined
-      : readCarefully(bytes, origin, this.settings);
-    if (failure) return failure;
-    const writer = new TapeWriter(this.memory, bytes.length);
-    const late = readCarefully(bytes, origin, this.settings, writer);
-    if (!late) this.adoptCareful(writer, bytes);
-    return late;
+    document.hasKeysToRemove = settings.protoKeys === 'remove';
+    return undefined;
   }
 }

@@ -1,0 +1,39 @@
+// Runs the careful reader over a text that is all there.
+import type { Failure } from '../../types/failure.js';
+import type { ReadSettings } from '../options/read.js';
+import { JS_STRING, type Origin } from '../text/origin.js';
+import { explain } from './explain.js';
+import { Step } from './fault.js';
+import { Reader, type Listener } from './reader.js';
+
+/** Gives the first failure, if there is one. It pauses after each `slice` bytes. */
+export function* readInSlices(
+  bytes: Uint8Array,
+  origin: Origin,
+  settings: ReadSettings,
+  slice: number,
+  listener?: Listener,
+): Generator<void, Failure | undefined> {
+  const reader = new Reader(settings, origin.encoding === JS_STRING, listener);
+  const { scanner } = reader;
+  reader.load(bytes, 0, 0);
+  for (;;) {
+    scanner.end = Math.min(scanner.end + slice, bytes.length);
+    scanner.final = scanner.end === bytes.length;
+    const step = reader.read();
+    if (step === Step.Done) return undefined;
+    if (step === Step.Fault) break;
+    yield;
+  }
+  scanner.end = bytes.length;
+  return explain(reader, (at) => origin.advance(bytes, 0, at));
+}
+
+export function readCarefully(
+  bytes: Uint8Array,
+  origin: Origin,
+  settings: ReadSettings,
+  listener: Listener,
+): Failure | undefined {
+  return readInSlices(bytes, origin, settings, Infinity, listener).next().value ?? undefined;
+}
