@@ -1,5 +1,4 @@
 // npm run bench -- [group or workload]… [--node PATH] [--rounds N] [--chart FILE]
-import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
@@ -13,7 +12,7 @@ import { stalls } from './groups/stalls.js';
 import { startup } from './groups/startup.js';
 import { streams } from './groups/streams.js';
 import { values } from './groups/values.js';
-import { settings } from './measure.js';
+import { nodeVersion, settings } from './measure.js';
 import { Report } from './report.js';
 import { installPeers } from './setup.js';
 import { corpus, STANDARD } from './workloads.js';
@@ -47,8 +46,7 @@ async function main(): Promise<void> {
   settings.rounds = Number(flags.rounds ?? settings.rounds);
   installPeers();
 
-  const version = execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();
-  const machine = `Node ${version}, ${cpus()[0].model}, kernel ${activeImplementation()}.`;
+  const machine = `Node ${nodeVersion()}, ${cpus()[0].model}, kernel ${activeImplementation()}.`;
   console.log(machine);
   if (!corpus) console.log('TAPEJSON_CORPUS is not set, so the documents are generated.');
   const report = new Report(workloads);

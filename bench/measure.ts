@@ -13,6 +13,9 @@ const WARM_UP_MS = 1000;
 
 export const settings = { node: process.execPath, rounds: 15 };
 
+export const nodeVersion = (): string =>
+  execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();
+
 export interface Child {
   readonly pid: number;
   /** Sends a line, if one is given, and waits for the next line back. */

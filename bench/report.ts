@@ -61,6 +61,11 @@ export class Report {
     this.#targets.push([what, goal, measured, met ? 'met' : 'missed']);
   }
 
+  /** Records a ratio with no target, which shows how far one can be met. */
+  bound(what: string, measured: number): void {
+    this.#targets.push([what, 'none', times(measured), '']);
+  }
+
   printTargets(): void {
     const widest = Math.max(0, ...this.#targets.map(([what]) => what.length));
     const row = table('what'.padEnd(widest), 'target', 'measured', 'result');

@@ -2,7 +2,15 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import type { Duplex } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { loadMany, Parser, streamArray, type DocumentStream, type JsonElement } from 'tapejson';
+import {
+  loadMany,
+  parse,
+  parseDocument,
+  Parser,
+  streamArray,
+  type DocumentStream,
+  type JsonElement,
+} from 'tapejson';
 import { contender, peer, type Contender, type Contenders, type Webhook } from '../contender.js';
 
 type Row = Webhook | { home_team: string; home_score: number };
@@ -71,6 +79,12 @@ export const streams: Contenders = {
     );
   },
   streamArray: () => onFile((path) => sumBatches(streamArray(createReadStream(path)))),
+  'parse each item': () =>
+    contender({
+      prepare: (path) =>
+        Array.from(parseDocument(readFileSync(String(path))), (item) => item.bytes()),
+      run: (items) => items.reduce((sum, item) => sum + fieldsOfValue(parse(item)), 0),
+    }),
   'parse each line': () => {
     const parser = new Parser();
     return contender({

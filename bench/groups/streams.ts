@@ -20,12 +20,15 @@ export async function streams(report: Report): Promise<void> {
       result.ratio('values', 'split2 for await'),
     );
     const array = asFile(`${name}.json`, arrayOf(documents, 8e6));
-    await report.duel(
+    const arrays = await race(array, 'stream-json', 'streamArray', 'parse each item');
+    report.ratio(
       `\`streamArray\` over stream-json, the ${name}`,
       20,
-      array,
-      'stream-json',
-      'streamArray',
+      arrays.ratio('streamArray', 'stream-json'),
+    );
+    report.bound(
+      '`parse` on the same items, cut out beforehand',
+      arrays.ratio('parse each item', 'stream-json'),
     );
   }
   if (report.wants('rows')) {

@@ -1,5 +1,5 @@
 import { plot } from '../chart.js';
-import { race } from '../measure.js';
+import { nodeVersion, race } from '../measure.js';
 import { geometricMean, table, times, type Report } from '../report.js';
 import { loadStandard, ROTATIONS, STANDARD } from '../workloads.js';
 
@@ -47,7 +47,9 @@ async function standardWorkloads(report: Report): Promise<void> {
     if (ROTATIONS.includes(name)) report.ratio(`\`parse\`, the ${name}`, 2, ratios[0]);
   }
   if (!report.isWhole) return;
-  report.ratio('`parse`, geometric mean (2.5x on Node 26)', 3, geometricMean(all.bytes));
+  // JSON.parse has become faster since Node 20.
+  const goal = parseInt(nodeVersion().slice(1)) >= 26 ? 2.5 : 3;
+  report.ratio('`parse`, geometric mean', goal, geometricMean(all.bytes));
   report.ratio('`parse`, slowest workload', 1.3, Math.min(...all.bytes));
   report.ratio('over a decoded string, geometric mean', 1.5, geometricMean(all.decoded));
   report.ratio(

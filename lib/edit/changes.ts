@@ -3,7 +3,8 @@ import { stringEquals } from '../tape/tape.js';
 import { keyFor } from '../tape/keys.js';
 import { Appended, LONGEST_APPENDED } from './appended.js';
 import { colonBeside, layOut, lineOf, shift, spaceBeside, startOfLine, styleOf } from './style.js';
-import { Change, partsAround, type Parts, type Slot, type Tree } from './tree.js';
+import type { Parts, Slot } from './slot.js';
+import { Change, partsAround, type Tree } from './tree.js';
 import {
   breaksLine,
   isComment,

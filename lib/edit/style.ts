@@ -2,7 +2,8 @@
 import { encodeText, textOf } from '../text/utf8.js';
 import { asBuffer } from '../text/buffers.js';
 import { indentText } from '../write/layout.js';
-import { partsAround, type Parts, type Slot, type Tree } from './tree.js';
+import type { Parts, Slot } from './slot.js';
+import { partsAround, type Tree } from './tree.js';
 import { isComment, leadingSpace, lineStart, spaceAsTrivia, type Trivia } from './trivia.js';
 
 const SAMPLE = 1 << 14;

@@ -9,7 +9,8 @@ import { encodeInto } from '../text/utf8.js';
 import { quote } from '../write/serialize.js';
 import type { Appended } from './appended.js';
 import { styleOf } from './style.js';
-import { Change, Tree, writtenSettings, type Parts, type Slot } from './tree.js';
+import type { Parts, Slot } from './slot.js';
+import { Change, Tree, writtenSettings } from './tree.js';
 import { isLineComment, type Trivia } from './trivia.js';
 
 /** Stands behind a line comment: whatever comes next has to begin with a line break. */
