@@ -67,10 +67,13 @@ export function json(options?: JsonOptions): Middleware {
     defaultCharset = 'utf-8',
     ...rest
   } = checkOptions(options);
-  const parser = new BodyParser({
-    ...rest,
-    containerRoot: rest.containerRoot ?? checkBoolean(strict, 'strict'),
-  });
+  const parser = new BodyParser(
+    {
+      ...rest,
+      containerRoot: rest.containerRoot ?? checkBoolean(strict, 'strict'),
+    },
+    'limit, lazy, type, verify, inflate, defaultCharset',
+  );
   const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
   const wants = typeTest(type);
   checkBoolean(lazy, 'lazy');

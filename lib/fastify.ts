@@ -41,7 +41,7 @@ async function tapejson(
   const { limit, lazy = false, ...rest } = checkOptions(options);
   for (const ofFastify of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, ofFastify);
-  const parser = new BodyParser(rest);
+  const parser = new BodyParser(rest, 'limit, lazy');
   const bodyLimit = limitInBytes(limit);
   checkBoolean(lazy, 'lazy');
 

@@ -23,7 +23,7 @@ async function read(
   lazy: boolean,
 ): Promise<unknown> {
   const { limit, ...rest } = checkOptions(options);
-  const parser = new BodyParser(rest);
+  const parser = new BodyParser(rest, 'limit');
   const type = mediaTypeOf(request);
   if (type !== undefined && !/^application\/(?:[^/]+\+)?json[5c]?$/.test(type)) {
     throw refusal(415, 'type.unsupported', `unsupported content type "${type}"`);

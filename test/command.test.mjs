@@ -123,3 +123,20 @@ it('writes the result of a line before the next has come, and shows progress on 
   setTimeout(() => child.stdin.end('2\n'), 600);
   expect(await text(child.stderr)).toBe('\r\x1b[K<stdin>: 0 MB\r\x1b[K');
 });
+
+it('reads concatenated documents, and points to the flag for them', () => {
+  const indented = run(['pretty', '--lines'], '{"a":1}\n{"a":2}\n').stdout;
+  for (const input of [indented, '{"a":1}{"a":2}', '{"a":1}\r{"a":2}\r']) {
+    expect(run(['get', '/a', '--concatenated'], input)).toEqual(success('1\n2\n'));
+    for (const flags of [[], ['--lines']])
+      expect(run(['validate', ...flags], input).stderr).toContain('--concatenated');
+  }
+  expect(run(['minify', '--concatenated'], '1 [ 2')).toMatchObject({ status: 1, stdout: '1\n' });
+  expect(run(['minify', '--concatenated', '--lines'], '1').status).toBe(2);
+});
+
+it('marks the place in a line that has a CR in it', () => {
+  expect(run(['validate', '--lines'], '[1]\r[2]\n').stderr).toMatch(
+    /^1 \| \[1\](\S+)\[2\]\n {2}\| {6,}\^/m,
+  );
+});

@@ -70,3 +70,9 @@ it.each([
 ])('refuses %s, with its place', (_, input, options, offset) => {
   expect(tryParse(input, options).error).toMatchObject({ code: 'INVALID_ENCODING', offset });
 });
+
+it('reads a syllable that Windows adds to EUC-KR right, or refuses it', () => {
+  const { value, error } = tryParse(bytes('"', [0x8c, 0x63], '"'), { encoding: 'euc-kr' });
+  expect(['똠', 'INVALID_ENCODING at 1']).toContain(value ?? `${error.code} at ${error.offset}`);
+  expect(parse(bytes('"', [0xb0, 0xa1], '"'), { encoding: 'euc-kr' })).toBe('가');
+});

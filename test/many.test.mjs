@@ -155,6 +155,15 @@ describe('parseMany', () => {
     ]);
   });
 
+  it('stays within what the parser has allocated, also for lines larger than a batch', () => {
+    const line = `[${'1,'.repeat(50_000)}1]\n`;
+    const parser = new Parser();
+    parser.allocate(line.length);
+    const before = parser.memoryUsage;
+    expect(many(line.repeat(10), {}, parser)).toHaveLength(10);
+    expect(parser.memoryUsage).toBe(before);
+  });
+
   it('throws or reports a failure, if asked to', () => {
     const failures = [];
     expect(many('1\n?\n2', { onError: (failure) => failures.push(failure.line) })).toEqual([

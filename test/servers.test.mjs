@@ -136,7 +136,7 @@ describe('tapejson/express', () => {
       (await post({ body: '{"__proto__":1}' })).status,
       (await post({ body: sized(102_401) })).status,
     ]).toEqual([400, 413]);
-    expect(() => json({ limt: 1 })).toThrow(/"limt"/);
+    expect(() => json({ limt: 1 })).toThrow(/"limt".* numbers, .* limit, lazy, type/);
   });
 
   it('keeps the async context', async () => {

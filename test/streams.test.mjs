@@ -233,3 +233,25 @@ it('gives no value for a chunk of blank lines', async () => {
     1, 2,
   ]);
 });
+
+it('ends under a maxCapacity of 0', async () => {
+  const codes = [];
+  await streamMany('1\n2\n', { maxCapacity: 0 }).forEach((row) => void codes.push(row.error.code));
+  expect(codes).toEqual(['CAPACITY', 'CAPACITY']);
+});
+
+it.each([
+  ['bad lines', () => [streamMany, `[${'1,'.repeat(10_000)}x]\n`.repeat(300), {}]],
+  ['blank lines', () => [streamMany, '\n'.repeat(6e6), {}]],
+  [
+    'what stands before the array',
+    () => [streamArray, `{"a":[${'1,'.repeat(3e6)}1],"b":[]}`, { pointer: '/b' }],
+  ],
+])('can be aborted from the event loop amid %s', async (_, make) => {
+  const [open, text, options] = make();
+  const controller = new AbortController();
+  setImmediate(() => controller.abort());
+  await expect(
+    open(text, { ...options, signal: controller.signal }).forEach(() => {}),
+  ).rejects.toMatchObject({ name: 'AbortError' });
+});

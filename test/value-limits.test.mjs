@@ -160,7 +160,26 @@ describe('in a small heap', () => {
     ).toEqual([...Array(6).fill('OUT_OF_MEMORY'), 100_001]);
   });
 
-  it('so do queries, and the search for a repeated key', () => {
+  it('a patch is still all or nothing', () => {
+    expect(
+      outcomes(({ edit }) => {
+        const root = edit('{"v":0,"a":[]}');
+        const list = root.get('a');
+        for (let i = 0; i < 1e6; i++) list.push(i);
+        root.applyPatch([{ op: 'add', path: '/a/-', value: 1 }]);
+        try {
+          root.applyPatch([
+            { op: 'replace', path: '/v', value: 1 },
+            { op: 'remove', path: '/a/0' },
+          ]);
+        } catch (error) {
+          return [error.code, root.get('v').value(), list.size];
+        }
+      }),
+    ).toEqual([['OUT_OF_MEMORY', 0, 1e6 + 1]]);
+  });
+
+  it('queries, and the search for a repeated key, fail before they would fill it', () => {
     expect(
       outcomes(
         ({ parseDocument, list }) => parseDocument(list('0', 1e7)).query('$[?@>0]'),

@@ -19,6 +19,7 @@ With no file, or for -, standard input is read. Numbers pass through unchanged.
 
 Options:
   --lines           Each line is a document (NDJSON); streams, and reads on after a bad line
+  --concatenated    Documents follow each other in any layout; streams, and stops at a bad one
   --syntax NAME     json (the default), jsonc, json5 or relaxed
   --encoding LABEL  A legacy code page, such as windows-1252
   --indent N|tab    The indent; default 2 for pretty, and none for the rest
@@ -43,7 +44,8 @@ export interface Request {
   readonly read: ReadOptions;
   readonly indent: number | string;
   readonly raw: boolean;
-  readonly lines: boolean;
+  /** How the input holds many documents, if it does. */
+  readonly format: 'lines' | 'concatenated' | undefined;
 }
 
 function wholeNumber(text: string, flag: string): number {
@@ -69,6 +71,7 @@ function readRequest(args: string[]): Request {
       encoding: { type: 'string' },
       indent: { type: 'string' },
       lines: { type: 'boolean', default: false },
+      concatenated: { type: 'boolean', default: false },
       raw: { type: 'boolean', default: false },
       strict: { type: 'boolean' },
       'max-depth': { type: 'string' },
@@ -86,6 +89,8 @@ function readRequest(args: string[]): Request {
     throw new Error(
       name === undefined ? 'A command is needed.' : `Unknown command ${quote(name)}.`,
     );
+  if (values.lines && values.concatenated)
+    throw new Error('Choose one of --lines and --concatenated.');
   const encoding =
     values.encoding === undefined ? undefined : encodingName(values.encoding, '--encoding');
   const { strict, raw, 'max-depth': depth, indent = command === 'pretty' ? '2' : '0' } = values;
@@ -102,7 +107,7 @@ function readRequest(args: string[]): Request {
     files,
     read,
     raw,
-    lines: values.lines,
+    format: values.lines ? 'lines' : values.concatenated ? 'concatenated' : undefined,
     indent: indent === 'tab' ? '\t' : wholeNumber(indent, '--indent'),
   };
 }

@@ -6,7 +6,7 @@ import { addon } from '../native/addon.js';
 import { activeImplementation, implementations } from '../native/kernels.js';
 import { HELP, parseRequest, UsageError } from './arguments.js';
 import { runOnDocument } from './documents.js';
-import { runOnLines } from './lines.js';
+import { runOnMany } from './many.js';
 import { endOnClosedPipe, write } from './output.js';
 
 function version(): string {
@@ -31,7 +31,7 @@ async function main(): Promise<void> {
   if (request.command === 'version') return write(`${version()}\n`);
   if (request.command === 'info') return write(info());
   for (const file of request.files)
-    await (request.lines ? runOnLines : runOnDocument)(file, request);
+    await (request.format ? runOnMany : runOnDocument)(file, request);
 }
 
 endOnClosedPipe();

@@ -9,8 +9,12 @@ const LARGEST_WRITE = 1 << 30;
 const FLAGS: readonly [RegExp, string][] = [
   [/syntax: '(\w+)'/g, '--syntax $1'],
   [/encoding: '([\w-]+)'/g, '--encoding $1'],
-  [/read them with parseMany, streamMany or loadMany/, 'pass --lines'],
-  [/pass format: 'concatenated'/, "leave --lines out, or use the library's format: 'concatenated'"],
+  [
+    /read them with parseMany, streamMany or loadMany/,
+    'pass --lines, or --concatenated if they take several lines',
+  ],
+  [/use parseMany or streamMany with format: 'concatenated'/, 'pass --concatenated'],
+  [/pass format: 'concatenated'/, 'pass --concatenated in place of --lines'],
   [/\bmaxDepth\b/g, '--max-depth'],
 ];
 

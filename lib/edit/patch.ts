@@ -4,6 +4,7 @@ import { readAgain } from '../document/owned.js';
 import { splitPointer } from '../document/pointer.js';
 import { badArgument } from '../failure/arguments.js';
 import { JsonError } from '../failure/errors.js';
+import { unwatched } from '../failure/heap.js';
 import { describeValue, quote } from '../failure/wording.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { remove, replace, type Incoming } from './changes.js';
@@ -66,18 +67,19 @@ function existing(root: Tree, tokens: string[], operation: Operation): Tree {
   );
 }
 
-function add(root: Tree, operation: Operation, value: Incoming): Tree {
+/** Gives a way to the added value, whose tree is seldom needed. */
+function add(root: Tree, operation: Operation, value: Incoming): () => Tree {
   const { path } = operation;
   if (path.length === 0) {
     replace(root, value);
-    return root;
+    return () => root;
   }
   const parent = existing(root, path.slice(0, -1), operation);
   const key = keyIn(parent, path[path.length - 1]);
   if (parent.type === 'object') setChild(parent, key, value);
   else if (typeof key === 'number' && key <= parent.size) insertItem(parent, key, value);
   else operation.fail(`the ${parent.type} there has no place ${quote(String(key))}`);
-  return childAt(parent, key)!;
+  return () => childAt(parent, key)!;
 }
 
 function take(root: Tree, tokens: string[], operation: Operation): void {
@@ -108,23 +110,26 @@ function run(root: Tree, operation: Operation): void {
     take(root, from, operation);
   }
   const added = add(root, operation, copy);
-  if (before ?? inline) writeComments(added, { ...readComments(added), before, inline });
+  if (before ?? inline) writeComments(added(), { ...readComments(added()), before, inline });
+}
+
+function copyOf(tree: Tree): Tree {
+  const document = readAgain(
+    write(tree, false),
+    START_OF_STRING,
+    writtenSettings(tree.settings.syntax),
+  );
+  return new Tree({ document, index: document.root }, tree.settings);
 }
 
 export function applyPatch(tree: Tree, patch: unknown): void {
   if (!Array.isArray(patch)) throw badArgument('operations', 'an array', patch);
   const operations = Array.from(patch, checkOperation);
+  const runAll = (root: Tree): void => operations.forEach((operation) => run(root, operation));
   // Any one operation but a move fails before it changes anything. Otherwise a copy goes first.
-  if (operations.length > 1 || operations[0]?.op === 'move') {
-    const document = readAgain(
-      write(tree, false),
-      START_OF_STRING,
-      writtenSettings(tree.settings.syntax),
-    );
-    const trial = new Tree({ document, index: document.root }, tree.settings);
-    for (const operation of operations) run(trial, operation);
-  }
-  for (const operation of operations) run(tree, operation);
+  if (operations.length <= 1 && operations[0]?.op !== 'move') return runAll(tree);
+  runAll(copyOf(tree));
+  unwatched(() => runAll(tree));
 }
 
 const EMPTY_OBJECT: Incoming = { text: '{}', isMinified: true };

@@ -1,5 +1,6 @@
 // Lays a whole tree out afresh, in JSON's spelling, with or without its comments.
 import { readAgain } from '../document/owned.js';
+import { spendOnList } from '../failure/heap.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { textOf } from '../text/utf8.js';
 import { indentText, minifyValue, toPlainJson } from '../write/layout.js';
@@ -7,7 +8,9 @@ import { quote } from '../write/serialize.js';
 import type { Parts } from './slot.js';
 import { rootParts, Tree, treeOfDocument, writtenSettings } from './tree.js';
 import { isComment, type Trivia } from './trivia.js';
-import { addTrivia, join, write, type Piece } from './writer.js';
+import { addTrivia, HEAP_PER_PIECE, join, write, type Piece } from './writer.js';
+
+const PIECES_PER_CHILD = 4;
 
 export interface Formatting {
   readonly indent: string;
@@ -37,6 +40,7 @@ class Reformatter {
     const pieces: Piece[] = [];
     while (pending.length > 0) {
       const next = pending.pop()!;
+      spendOnList(pieces.length, pieces.length, 1, HEAP_PER_PIECE);
       if (next === null || typeof next === 'string' || next instanceof Uint8Array)
         pieces.push(next);
       else for (const piece of this.#value(next).reverse()) pending.push(piece);
@@ -73,7 +77,6 @@ class Reformatter {
   #value({ tree, line }: Nested): (Piece | Nested)[] {
     if (!tree.isContainer) return [textOf(plainText(tree))];
     const isObject = tree.type === 'object';
-    tree.expectTouches(tree.size * 2);
     const slots = tree.slots.slice();
     if (isObject && this.how.sortKeys)
       slots.sort(
@@ -81,6 +84,7 @@ class Reformatter {
       );
     const inner = line && line + this.how.indent;
     const children = slots.flatMap((slot, i) => {
+      spendOnList(slots.length, i * PIECES_PER_CHILD, PIECES_PER_CHILD);
       const parts = tree.partsOf(slot);
       const key =
         tree.settings.syntax === 'jsonc' ? parts.key : isObject && quote(tree.nameOf(slot));

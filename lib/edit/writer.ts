@@ -2,7 +2,7 @@
 import type { Place } from '../document/compare.js';
 import { readAgain } from '../document/owned.js';
 import { JsonError } from '../failure/errors.js';
-import { spendHeap } from '../failure/heap.js';
+import { spendHeap, spendOnList } from '../failure/heap.js';
 import { allocateUnsafe, MAX_BYTES } from '../text/buffers.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { encodeInto } from '../text/utf8.js';
@@ -16,8 +16,8 @@ import { isLineComment, type Trivia } from './trivia.js';
 /** Stands behind a line comment: whatever comes next has to begin with a line break. */
 const END_LINE = null;
 const LONGEST_JOINED = 1 << 16;
-/** What a piece takes in the lists and strings that it goes through. */
-const HEAP_PER_PIECE = 80;
+/** About what it takes to make a piece, or to add it to a string. */
+export const HEAP_PER_PIECE = 64;
 
 export type Piece = string | Uint8Array | typeof END_LINE;
 
@@ -29,7 +29,7 @@ export function addTrivia(pieces: (Piece | Tree)[], trivia: Trivia): void {
 }
 
 function addSlot(pieces: (Piece | Tree)[], container: Tree, slot: Slot, hasComma: boolean): void {
-  spendHeap(container.size, HEAP_PER_PIECE * 8, pieces.length * HEAP_PER_PIECE);
+  spendOnList(container.size, pieces.length, 4, HEAP_PER_PIECE);
   const parts = container.partsOf(slot);
   addTrivia(pieces, parts.detached);
   addTrivia(pieces, parts.lead);
@@ -96,6 +96,7 @@ export function join(pieces: readonly Piece[], lineEnd: () => string): Buffer {
   let text = '';
   let mustBreak = false;
   for (const piece of pieces) {
+    spendHeap(pieces.length, HEAP_PER_PIECE);
     if (piece === END_LINE) mustBreak = true;
     if (piece === END_LINE || piece.length === 0) continue;
     if (mustBreak && !beginsWithBreak(piece)) text += lineEnd();
@@ -133,6 +134,7 @@ export function write(tree: Tree, whole: boolean): Buffer {
   if (around) addTrivia(pieces, [...around.detached, ...around.lead]);
   for (const pending: (Piece | Tree)[] = [tree]; pending.length > 0;) {
     const next = pending.pop()!;
+    spendOnList(pieces.length, pieces.length, 1);
     if (!(next instanceof Tree)) pieces.push(next);
     else if (next.change === Change.None)
       pieces.push(next.text ?? next.place.document.bytesOf(next.place.index));

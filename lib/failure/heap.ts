@@ -11,7 +11,7 @@ export const MOST_ITEMS = 100_000_000;
 /** What an array takes for each item, while it grows. */
 const HEAP_PER_ITEM = 20;
 /** Work on fewer bytes, or children, than this is never refused. */
-const LEAST_WATCHED = 1 << 16;
+const LEAST_WATCHED = 1 << 17;
 /** The heap is looked at whenever about so many more bytes are due. */
 const BETWEEN_LOOKS = 1 << 20;
 
@@ -58,13 +58,25 @@ function checkHeap(bytes: number): void {
 }
 
 let due = 0;
+let isWatching = true;
+
+/** For a change that must not stop halfway, and that a check has made room for. It calls no caller's code. */
+export function unwatched(change: () => void): void {
+  const before = isWatching;
+  isWatching = false;
+  try {
+    change();
+  } finally {
+    isWatching = before;
+  }
+}
 
 /**
  * Called before work on a text or a container of this `size` takes `bytes` of the heap. `growth` is
  * what the lists that it has made so far may need at once.
  */
 export function spendHeap(size: number, bytes: number, growth = 0): void {
-  if (size < LEAST_WATCHED || (due += bytes) < BETWEEN_LOOKS) return;
+  if (size < LEAST_WATCHED || (due += bytes) < BETWEEN_LOOKS || !isWatching) return;
   const needed = due + growth;
   due = 0;
   checkHeap(needed);

@@ -55,8 +55,8 @@ export class BodyParser {
   readonly #forDocuments: ReadOptions;
   readonly #forValues: ReadOptions & ValueOptions;
 
-  /** Throws for a bad option now, and not at the first request. */
-  constructor(options: Omit<BodyOptions, 'limit'>) {
+  /** Throws for a bad option now, and not at the first request. `own` names those of the entry. */
+  constructor(options: Omit<BodyOptions, 'limit'>, own: string) {
     const { numbers, reviver, ...read } = options;
     this.#forDocuments = { ...read, protoKeys: read.protoKeys ?? 'error' };
     this.#forValues = {
@@ -64,7 +64,12 @@ export class BodyParser {
       ...(numbers !== undefined && { numbers }),
       ...(reviver !== undefined && { reviver }),
     };
-    tryParse('', this.#forValues);
+    try {
+      tryParse('', this.#forValues);
+    } catch (error) {
+      if (!(error instanceof TypeError && error.message.startsWith('Unknown option'))) throw error;
+      throw new TypeError(`${error.message.slice(0, -1)}, ${own}.`, { cause: error });
+    }
   }
 
   /** The body, or for a large one a promise of it. It throws or rejects with the failure. */

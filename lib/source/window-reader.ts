@@ -11,6 +11,7 @@ import type { Window } from './window.js';
 
 /** Bytes are let go of in steps of at least this size, since each step visits the open containers. */
 const LEAST_DROP = 1 << 16;
+const DROP_PER_CONTAINER = 64;
 
 export class WindowReader {
   readonly reader: Reader;
@@ -81,7 +82,7 @@ export class WindowReader {
         : reader.settings.strict && scanner.token === Token.Word);
     let position =
       Math.min(keptFrom, needsToken ? scanner.tokenStart : this.position) - REACH - window.base;
-    if (position - window.start < LEAST_DROP) return;
+    if (position - window.start < LEAST_DROP + reader.openings.length * DROP_PER_CONTAINER) return;
     for (let back = 0; back < 3 && (window.bytes[position] & 0xc0) === 0x80; back++) position--;
     const cut = window.base + position;
     const marks = [

@@ -12,9 +12,8 @@ import { isContainer, Layout, skip, tagAt, tapeLength } from '../tape/tape.js';
 import { Next, type Framer, type Offer } from './framer.js';
 
 /** A batch of the usual size fits in a core's own cache, with its tape. */
-const USUAL_SIZE = 1 << 16;
-/** Among large documents a batch grows, up to this size, so that it holds about so many. */
-const LARGEST_SIZE = 1 << 20;
+export const USUAL_SIZE = 1 << 16;
+/** Among large documents a batch grows, so that it holds about so many. */
 const DOCUMENTS_PER_BATCH = 4;
 
 function parseInto(arena: Arena, reader: DocumentReader, offer: Offer): Status {
@@ -50,10 +49,10 @@ export class Batches {
 
   constructor(
     private readonly reader: DocumentReader,
-    private readonly maxCapacity: number,
+    private readonly largestSize: number,
   ) {
     this.document = reader.document;
-    this.size = Math.min(USUAL_SIZE, maxCapacity);
+    this.size = Math.min(USUAL_SIZE, largestSize);
   }
 
   /** Lends out the next document that is waiting. */
@@ -86,7 +85,7 @@ export class Batches {
       this.index = document.root;
       this.end = skip(document.tape, document.root);
       const roomy = Math.max(this.size, document.length * DOCUMENTS_PER_BATCH);
-      this.size = Math.min(roomy, LARGEST_SIZE, this.maxCapacity);
+      this.size = Math.min(roomy, this.largestSize);
     }
     return next;
   }

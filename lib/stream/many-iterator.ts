@@ -9,7 +9,7 @@ import { Window } from '../source/window.js';
 import { NO_BYTES } from '../text/buffers.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { Origin, UTF8 } from '../text/origin.js';
-import { Batches } from './batches.js';
+import { Batches, USUAL_SIZE } from './batches.js';
 import { Next, type Framer } from './framer.js';
 import { LineFramer } from './line-framer.js';
 import { ValueFramer } from './value-framer.js';
@@ -34,7 +34,8 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     many: ManySettings & { maxCapacity: number },
   ) {
     this.onError = many.onError;
-    this.batches = new Batches(reader, many.maxCapacity);
+    // A batch that grew could outgrow what the parser has reserved.
+    this.batches = new Batches(reader, Math.min(USUAL_SIZE, many.maxCapacity));
     const settings = { ...reader.settings, maxCapacity: many.maxCapacity };
     const isLines = many.format === 'lines';
     const decoder = new ChunkDecoder(settings, new Origin(UTF8, undefined, !isLines));

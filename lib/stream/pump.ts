@@ -11,10 +11,11 @@ import { abortable, nextTurn } from '../source/waiting.js';
 import { Window } from '../source/window.js';
 import { Memory } from '../tape/memory.js';
 import type { ChunkDecoder } from '../text/chunk-decoder.js';
-import { Batches } from './batches.js';
+import { Batches, USUAL_SIZE } from './batches.js';
 import { Next, type Framer } from './framer.js';
 
-/** The event loop gets a turn after so many bytes of documents. Each step counts as a few more. */
+const LARGEST_BATCH = 1 << 20;
+/** The event loop gets a turn after so many bytes of input. Each step counts as a few more. */
 const BYTES_PER_TURN = 1 << 21;
 const BYTES_PER_STEP = 1 << 10;
 
@@ -45,7 +46,7 @@ export class Pump {
     private readonly plan: Plan,
   ) {
     const reader = new DocumentReader(new Memory(true), plan.each, activeKernel());
-    this.batches = new Batches(reader, plan.each.maxCapacity);
+    this.batches = new Batches(reader, Math.min(LARGEST_BATCH, plan.each.maxCapacity));
     plan.settings.signal?.addEventListener('abort', this.#onAbort);
   }
 
@@ -63,8 +64,8 @@ export class Pump {
     while (this.#rest.length > 0 && this.#shouldTopUp()) this.#add(this.#rest);
     if (this.#framer) {
       if (this.#sinceTurn >= BYTES_PER_TURN || this.#shouldTopUp()) return Next.More;
+      this.#sinceTurn += BYTES_PER_STEP;
       const next = batches.next(this.#framer);
-      this.#sinceTurn += BYTES_PER_STEP + (next === Next.Documents ? batches.document.length : 0);
       if (next !== Next.More) return next;
     }
     if (!this.#stop) return Next.More;
@@ -108,7 +109,9 @@ export class Pump {
   /** A chunk that is at hand goes in by the batch, so that the window stays in the core's cache. */
   #add(chunk: Chunk | undefined): void {
     const { settings, isLines } = this.plan;
-    if (chunk && this.chunks.isAtHand) [chunk, this.#rest] = splitChunk(chunk, this.batches.size);
+    if (chunk && this.chunks.isAtHand)
+      [chunk, this.#rest] = splitChunk(chunk, Math.max(this.batches.size, USUAL_SIZE));
+    this.#sinceTurn += chunk?.length ?? 0;
     try {
       this.#framer?.release();
       this.#window.add((this.#decoder ??= this.chunks.decoder(settings, !isLines)), chunk);

@@ -1,5 +1,6 @@
 import type { Failure } from '../../types/failure.js';
 import type { DocumentReader } from '../document/read.js';
+import { attempt } from '../failure/errors.js';
 import type { ReadSettings } from '../options/read.js';
 import { Char, isSpace } from '../reader/characters.js';
 import { Expect, Step } from '../reader/fault.js';
@@ -107,7 +108,8 @@ export class ValueFramer implements Framer, Listener {
   single(into: DocumentReader): Next | Failure {
     if (this.#ended) return Next.End;
     if (this.#isCut()) return Next.More;
-    const next = this.#readOn(into);
+    const { value, error } = attempt(() => this.#readOn(into));
+    const next = error ?? value;
     this.#ended = next !== Next.Documents && next !== Next.More;
     return next;
   }

@@ -16,6 +16,10 @@ const UNDECODABLE = '\ud800';
 const PIECE = 1 << 16;
 const MULTI_BYTE = ['big5', 'euc-jp', 'euc-kr', 'gb18030', 'gbk', 'iso-2022-jp', 'shift_jis'];
 
+/** In these, some releases of Node read the first byte of a character that they lack as a control. */
+const WITHOUT_CONTROLS = ['big5', 'euc-jp', 'euc-kr'];
+const CONTROLS = /[\x80-\x9f]/g;
+
 /** Bytes 0x80 to 0x9F of windows-1252, which some releases of Node decode as Latin-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
@@ -102,8 +106,9 @@ function legacyDecoder(name: string): Decoder {
     encoding: { name, width },
     decode(bytes, final) {
       const text = decoder.decode(bytes, { stream: !final }).replaceAll('\ufffd', UNDECODABLE);
+      if (WITHOUT_CONTROLS.includes(name)) return text.replace(CONTROLS, UNDECODABLE);
       if (name !== 'windows-1252') return text;
-      return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]);
+      return text.replace(CONTROLS, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]);
     },
   };
 }

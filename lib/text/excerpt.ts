@@ -32,7 +32,10 @@ function fit(characters: string[], columns: number, goesOn: boolean): [string[],
 }
 
 function mark(line: number, before: string, after: string, column: number): string {
-  const start = before.slice(Math.max(before.lastIndexOf('\n'), before.lastIndexOf('\r')) + 1);
+  const afterLineFeed = before.slice(before.lastIndexOf('\n') + 1);
+  const afterReturn = afterLineFeed.slice(afterLineFeed.lastIndexOf('\r') + 1);
+  // In NDJSON a CR ends no line, and the column shows that.
+  const start = afterReturn.length < column - 1 ? afterLineFeed : afterReturn;
   const [left, width] = fit(
     [...start].reverse(),
     BEFORE,

@@ -1,4 +1,4 @@
-// Runs a command on each line of an input, as it streams by.
+// Runs a command on each document of an input, as it streams by.
 import { createReadStream, statSync } from 'node:fs';
 import type { Failure } from '../../types/failure.js';
 import { toFailure } from '../failure/errors.js';
@@ -50,7 +50,7 @@ class RecentInput {
   }
 }
 
-export async function runOnLines(file: string, request: Request): Promise<void> {
+export async function runOnMany(file: string, request: Request): Promise<void> {
   const name = displayName(file);
   const recent = new RecentInput();
   let progress: Progress | undefined;
@@ -84,14 +84,16 @@ export async function runOnLines(file: string, request: Request): Promise<void> 
   }
 
   try {
-    await streamMany(chunks(), { ...request.read, onError: fail }).forEach((element) => {
-      if (request.command === 'validate') return;
-      try {
-        output += select(element, request);
-      } catch (error) {
-        fail({ ...element.location, ...toFailure(error) });
-      }
-    });
+    await streamMany(chunks(), { ...request.read, format: request.format, onError: fail }).forEach(
+      (element) => {
+        if (request.command === 'validate') return;
+        try {
+          output += select(element, request);
+        } catch (error) {
+          fail({ ...element.location, ...toFailure(error) });
+        }
+      },
+    );
   } catch (error) {
     fail(toFailure(error));
   }
