@@ -100,6 +100,13 @@ export class Runner implements ValueSource {
     return this.block.substring((op >> 3) & 0x3fff, op >> 17);
   }
 
+  integer(): unknown {
+    const op = this.code[this.at];
+    if ((op & 7) !== Op.Integer) return this.next();
+    this.at++;
+    return op >> 3;
+  }
+
   /** Makes the program's next value. */
   next(): unknown {
     const op = this.code[this.at++];

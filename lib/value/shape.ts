@@ -10,6 +10,8 @@ export interface ValueSource {
   next(): unknown;
   /** The same as `next`, but quicker for a string. */
   text(): unknown;
+  /** And for a small integer. */
+  integer(): unknown;
 }
 
 type Maker = (source: ValueSource) => Members;
@@ -38,13 +40,17 @@ const kept = new Map<string, Maker>();
 let keptCharacters = 0;
 let mayGenerate = true;
 
+function readerFor(example: unknown): keyof ValueSource {
+  if (typeof example === 'string') return 'text';
+  return Number.isInteger(example) && Math.abs(example as number) < 2 ** 28 ? 'integer' : 'next';
+}
+
 /**
  * The values come first, so that the object is made in one piece. They are read by calls: with the
  * reading written out, the code measured slower until V8 had optimized it, and no faster after.
  */
 function generate(keys: readonly string[], example: Members, inBulk: boolean): Maker {
-  const read = (key: string, i: number): string =>
-    `const v${i}=s.${typeof example[key] === 'string' ? 'text' : 'next'}();`;
+  const read = (key: string, i: number): string => `const v${i}=s.${readerFor(example[key])}();`;
   // A quoted key is data, but for "__proto__", which only the computed form makes an own member.
   const member = (key: string, i: number): string =>
     `${key === '__proto__' ? `[${quote(key)}]` : quote(key)}:v${i}`;
@@ -92,7 +98,7 @@ export class Shape {
     this.skeleton = keys.length > WIDEST_BY_ASSIGNMENT ? skeletonOf(keys) : undefined;
   }
 
-  makePlainly(source: Omit<ValueSource, 'text'>): Members {
+  makePlainly(source: Omit<ValueSource, 'text' | 'integer'>): Members {
     const { keys, skeleton } = this;
     const object = skeleton === undefined ? {} : (parseSkeleton(skeleton) as Members);
     for (let i = 0; i < keys.length; i++) {
