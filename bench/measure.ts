@@ -8,6 +8,7 @@ import { writeDocuments } from './exchange.js';
 import { baselineProgram, BUILD, bundle } from './setup.js';
 
 export const BARE = 'C++';
+const DOCUMENTS = `${BUILD}/documents.bin`;
 const SLICE_MS = 60;
 const WARM_UP_MS = 1000;
 
@@ -75,15 +76,22 @@ function checkAnswers(names: readonly string[], lines: readonly string[]): void 
   }
 }
 
+/** Whether a contender gets through the documents at all. */
+export function survives(documents: readonly Buffer[], name: string): boolean {
+  writeDocuments(DOCUMENTS, documents);
+  return (
+    spawnSync(settings.node, [bundle('child'), DOCUMENTS, name], { stdio: 'ignore' }).status === 0
+  );
+}
+
 /** Checks that the contenders agree on the documents, and times them in turns. */
 export async function race(documents: readonly Buffer[], ...names: string[]): Promise<Race> {
   const program = bundle('child');
-  const file = `${BUILD}/documents.bin`;
-  writeDocuments(file, documents);
+  writeDocuments(DOCUMENTS, documents);
   const children = names.map((name) =>
     name === BARE
-      ? start(baselineProgram(), file, activeImplementation())
-      : start(settings.node, '--expose-gc', program, file, name),
+      ? start(baselineProgram(), DOCUMENTS, activeImplementation())
+      : start(settings.node, '--expose-gc', program, DOCUMENTS, name),
   );
   try {
     checkAnswers(names, await Promise.all(children.map((child) => child.ask())));

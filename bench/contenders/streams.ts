@@ -79,12 +79,14 @@ export const streams: Contenders = {
     );
   },
   streamArray: () => onFile((path) => sumBatches(streamArray(createReadStream(path)))),
-  'parse each item': () =>
-    contender({
-      prepare: (path) =>
-        Array.from(parseDocument(readFileSync(String(path))), (item) => item.bytes()),
-      run: (items) => items.reduce((sum, item) => sum + fieldsOfValue(parse(item)), 0),
-    }),
+  'parse each item': () => {
+    let items: Buffer[] | undefined;
+    return onFile(async (path) => {
+      items ??= Array.from(parseDocument(readFileSync(path)), (item) => item.bytes());
+      await finished(createReadStream(path).resume());
+      return items.reduce((sum, item) => sum + fieldsOfValue(parse(item)), 0);
+    });
+  },
   'parse each line': () => {
     const parser = new Parser();
     return contender({

@@ -1,5 +1,5 @@
 import { plot } from '../chart.js';
-import { BARE, race } from '../measure.js';
+import { BARE, race, survives } from '../measure.js';
 import { geometricMean, table, times, type Report } from '../report.js';
 import { loadStandard, STANDARD } from '../workloads.js';
 
@@ -20,14 +20,8 @@ export async function documents(report: Report): Promise<void> {
   for (const name of STANDARD.filter((name) => report.wants(name))) {
     const workload = loadStandard(name);
     const bytes = workload.reduce((sum, document) => sum + document.length, 0);
-    const result = await race(
-      workload,
-      'JSON.parse',
-      'npm simdjson',
-      'parser.parse',
-      BARE,
-      'inPlace',
-    );
+    const others = survives(workload, 'npm simdjson') ? ['npm simdjson'] : [];
+    const result = await race(workload, 'JSON.parse', ...others, 'parser.parse', BARE, 'inPlace');
     const ofBare = [result.ratio('parser.parse', BARE), result.ratio('inPlace', BARE)];
     ratios.push(result.ratio('parser.parse', 'JSON.parse'));
     plot(name, 'parser.parse', ratios.at(-1)!);
@@ -39,7 +33,9 @@ export async function documents(report: Report): Promise<void> {
     row(
       name,
       speed,
-      ...[ratios.at(-1)!, result.ratio('npm simdjson', 'JSON.parse'), ...ofBare].map(times),
+      times(ratios.at(-1)!),
+      others.length > 0 ? times(result.ratio('npm simdjson', 'JSON.parse')) : 'crashes',
+      ...ofBare.map(times),
     );
   }
   if (report.isWhole) {

@@ -27,7 +27,7 @@ export async function streams(report: Report): Promise<void> {
       arrays.ratio('streamArray', 'stream-json'),
     );
     report.bound(
-      '`parse` on the same items, cut out beforehand',
+      `reading that stream, then \`parse\` on ${name} cut out beforehand`,
       arrays.ratio('parse each item', 'stream-json'),
     );
   }
