@@ -109,7 +109,9 @@ export async function parseDocumentAsync(
   return new JsonElement(document, document.root, failure);
 }
 
-/** Like `validate`, for one document of any size, in bounded memory. It stops at the first mistake. */
+/**
+ * Like `validate`, for one document of any size, in bounded memory. It stops at the first mistake.
+ */
 export async function validateAsync(
   source: Source,
   options?: ReadOptions & AbortOptions,

@@ -62,7 +62,9 @@ function rewrite<T>(name: string, pointer: string, assign: (value: T) => void): 
   };
 }
 
-/** The same number of calls, on one container of 100,000 children or on ten of 10,000, each written. */
+/**
+ * The same number of calls, on one container of 100,000 children or on ten of 10,000, each written.
+ */
 function growth(
   name: string,
   start: unknown,

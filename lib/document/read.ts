@@ -83,7 +83,10 @@ export class DocumentReader {
     return !settings.containerRoot || isContainer(tagAt(document.tape, Layout.FirstValue));
   }
 
-  /** The careful reader's answer for a text that simdjson's does not stand for. It pauses after each `slice` bytes. */
+  /**
+   * The careful reader's answer for a text that simdjson's does not stand for. It pauses after each
+   * `slice` bytes.
+   */
   *recheck(status: Status, bytes: Uint8Array, slice: number): Generator<void, Failure | undefined> {
     const { document, settings } = this;
     const { origin } = document;

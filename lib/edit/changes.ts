@@ -119,7 +119,9 @@ function goFirst(container: Tree, first: Slot): Pick<Parts, 'detached' | 'lead'>
   return { detached, lead: spaceAsTrivia(leadingSpace(lead)) };
 }
 
-/** The parts of the child before `position`, if it is new and untouched and they suit the next too. */
+/**
+ * The parts of the child before `position`, if it is new and untouched and they suit the next too.
+ */
 function sharedModel(container: Tree, position: number): Parts | undefined {
   const before = position > 1 ? container.slots[position - 1] : undefined;
   return before?.model?.detached.length === 0 && !before.parts ? before.model : undefined;

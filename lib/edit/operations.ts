@@ -46,7 +46,9 @@ export function plainJsonOf(tree: Tree): string {
   return textOf(minifyValue(document, index));
 }
 
-/** Between documents of one dialect other than plain JSON, a value keeps its comments and spelling. */
+/**
+ * Between documents of one dialect other than plain JSON, a value keeps its comments and spelling.
+ */
 export function fromTree(tree: Tree, into: Tree): Incoming {
   const { syntax } = tree.settings;
   const keepsText = syntax !== 'json' && syntax === into.settings.syntax;

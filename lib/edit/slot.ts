@@ -20,7 +20,10 @@ export class Slot {
   tree: Tree | undefined = undefined;
   /** Set once the slot is no longer written straight from the source. */
   parts: Parts | undefined = undefined;
-  /** A new slot's value, and the parts that it shares with those added before it, until either is needed. */
+  /**
+   * A new slot's value, and the parts that it shares with those added before it, until either is
+   * needed.
+   */
   text: string | undefined = undefined;
   model: Parts | undefined = undefined;
   name: string | undefined = undefined;

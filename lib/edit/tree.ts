@@ -73,7 +73,9 @@ export class Tree {
   change = Change.None;
   /** A new value's text, until something needs it parsed. */
   text: string | undefined = undefined;
-  /** What stands before the closing bracket, and whether a comma does. Unset while as in the source. */
+  /**
+   * What stands before the closing bracket, and whether a comma does. Unset while as in the source.
+   */
   ending: { tail: Trivia; hasComma: boolean } | undefined = undefined;
   /** The children that the source has, and those that there are now. */
   private inSource: readonly Slot[] | undefined = undefined;

@@ -60,7 +60,10 @@ function checkHeap(bytes: number): void {
 let due = 0;
 let isWatching = true;
 
-/** For a change that must not stop halfway, and that a check has made room for. It calls no caller's code. */
+/**
+ * For a change that must not stop halfway, and that a check has made room for. It calls no caller's
+ * code.
+ */
 export function unwatched(change: () => void): void {
   const before = isWatching;
   isWatching = false;

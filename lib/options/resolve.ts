@@ -10,7 +10,10 @@ export type Rules<T> = { readonly [K in keyof T]?: Rule<T[K]> };
 /** The names and the values of the options, in turns. */
 type Given = readonly unknown[];
 
-/** A program passes the same options again and again, and checking them takes as long as parsing a row. */
+/**
+ * A program passes the same options again and again, and checking them takes as long as parsing a
+ * row.
+ */
 let last = { rules: {}, defaults: {}, given: [] as Given, settings: {} };
 
 function isAsLastTime(given: Given): boolean {
@@ -33,7 +36,10 @@ function check<T extends object>(given: Given, rules: Rules<T>, defaults: T): T 
   return settings;
 }
 
-/** The defaults, overridden by the checked options. Each option is read once. The result may be shared. */
+/**
+ * The defaults, overridden by the checked options. Each option is read once. The result may be
+ * shared.
+ */
 export function resolveOptions<T extends object>(
   options: unknown,
   rules: Rules<T>,

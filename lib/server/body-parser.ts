@@ -40,7 +40,10 @@ export function charsetOf(request: IncomingMessage): string | undefined {
   return undefined;
 }
 
-/** The `encoding` option for a charset; `null` if there is none. UTF-8, and a byte order, are detected. */
+/**
+ * The `encoding` option for a charset; `null` if there is none. UTF-8, and a byte order, are
+ * detected.
+ */
 export function encodingFor(charset: string): string | undefined | null {
   if (/^utf-?(?:8|16|32)$/.test(charset)) return undefined;
   try {

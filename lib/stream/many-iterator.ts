@@ -14,7 +14,10 @@ import { Next, type Framer } from './framer.js';
 import { LineFramer } from './line-framer.js';
 import { ValueFramer } from './value-framer.js';
 
-/** The input is copied. New memory measured a third of the time, so an iterator that ends leaves its own to the next. */
+/**
+ * The input is copied. New memory measured a third of the time, so an iterator that ends leaves its
+ * own to the next.
+ */
 let spare = NO_BYTES;
 const LARGEST_SPARE = 1 << 22;
 

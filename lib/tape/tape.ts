@@ -177,7 +177,10 @@ export function stringEquals(
   return true;
 }
 
-/** The index of an object's last key that is `key`, or 0. The loop is written out: it is the hottest in JS. */
+/**
+ * The index of an object's last key that is `key`, or 0. The loop is written out: it is the hottest
+ * in JS.
+ */
 export function findLastKey(tape: Tape, object: number, key: Key): number {
   const { halves, stringView } = tape;
   const { bytes, head, mask } = key;

@@ -22,7 +22,9 @@ function agreesWithJsonParse(settings: ParseSettings): boolean {
   );
 }
 
-/** Whether half of the places sampled stand in a long string, or close to a character past Latin-1. */
+/**
+ * Whether half of the places sampled stand in a long string, or close to a character past Latin-1.
+ */
 function isMostlyText(text: string): boolean {
   const samples = Math.min(MOST_SAMPLES, Math.ceil(text.length / SHORT));
   let found = 0;
