@@ -17,7 +17,7 @@ export interface Addon {
    */
   parseInBackground(text: Uint8Array, arena: ArrayBuffer, done: () => void): Status;
 
-  /** Copies as many bytes as both have, and gives that number. Idle threads of the pool help. */
+  /** Copies as many bytes as both have, with idle threads of the pool. Gives that number, or -1. */
   copyWithHelpers(from: Uint8Array, to: Uint8Array): number;
 
   /** OK if no object on the tape repeats a key. */

@@ -55,7 +55,9 @@ export function copyBytes(bytes: Uint8Array): Buffer {
 export function copyBytesQuickly(bytes: Uint8Array): Buffer {
   if (bytes.length < LARGE) return copyBytes(bytes);
   const copy = allocateBytes(bytes.length);
-  return copy.subarray(0, addon.copyWithHelpers(bytes, copy));
+  const size = addon.copyWithHelpers(bytes, copy);
+  if (size < 0) throw outOfMemory('no room to queue work');
+  return copy.subarray(0, size);
 }
 
 const LARGEST_SCRATCH = 1 << 22;

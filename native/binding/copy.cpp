@@ -15,6 +15,12 @@ constexpr size_t kMostHelpers = 3;
 // Threads take its pieces in turn. One that comes too late finds none, and touches no memory.
 class SharedCopy {
  public:
+  // Its users are counted here, on the JS thread alone. std::shared_ptr would need glibc 2.32.
+  void hold() { users_++; }
+  void release() {
+    if (--users_ == 0) delete this;
+  }
+
   void begin(Text from, uint8_t* to) {
     from_ = from;
     to_ = to;
@@ -34,6 +40,7 @@ class SharedCopy {
   }
 
  private:
+  size_t users_ = 1;
   Text from_;
   uint8_t* to_ = nullptr;
   std::atomic<size_t> next_{0};
@@ -42,20 +49,23 @@ class SharedCopy {
 
 class Helper final : public Napi::AsyncWorker {
  public:
-  Helper(Napi::Env env, std::shared_ptr<SharedCopy> copy)
-      : AsyncWorker(env, "tapejson"), copy_(std::move(copy)) {}
+  Helper(Napi::Env env, SharedCopy* copy) : AsyncWorker(env, "tapejson"), copy_(copy) {
+    copy->hold();
+  }
+  ~Helper() override { copy_->release(); }
 
  private:
   void Execute() override { copy_->work(); }
 
-  std::shared_ptr<SharedCopy> copy_;
+  SharedCopy* copy_;
 };
 
 }  // namespace
 
 napi_value copyWithHelpers(napi_env env, napi_callback_info info) {
   Call<2> call(env, info);
-  const auto copy = std::make_shared<SharedCopy>();
+  SharedCopy* const copy = new (std::nothrow) SharedCopy;
+  if (copy == nullptr) return call.answer(-1.0);
   // Making a helper runs async hooks, which may detach a buffer. So the pointers are read after.
   std::unique_ptr<Helper> helpers[kMostHelpers];
   for (size_t i = 0; i < kMostHelpers && i + 1 < std::thread::hardware_concurrency(); i++) {
@@ -63,13 +73,17 @@ napi_value copyWithHelpers(napi_env env, napi_callback_info info) {
   }
   const Text from = call.text(0);
   const Bytes to = call.bytes(1);
-  if (call.refused()) return nullptr;
+  if (call.refused()) {
+    copy->release();
+    return nullptr;
+  }
   const size_t size = std::min(from.size, to.size);
   copy->begin({from.data, size}, to.data);
   for (std::unique_ptr<Helper>& helper : helpers) {
     if (helper) helper.release()->Queue();
   }
   copy->finish();
+  copy->release();
   return call.answer(static_cast<double>(size));
 }
 
