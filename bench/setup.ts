@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 
 export const BUILD = 'bench/.build';
+mkdirSync(BUILD, { recursive: true });
 
 export function installPeers(): void {
   const installed = 'bench/peers/node_modules/.package-lock.json';
@@ -43,7 +44,6 @@ export function bundle(name: string): string {
 
 /** Writes a file for contenders to read, and gives its path. */
 export function writeInput(name: string, content: Buffer): string {
-  mkdirSync(BUILD, { recursive: true });
   writeFileSync(`${BUILD}/${name}`, content);
   return `${BUILD}/${name}`;
 }
