@@ -8,7 +8,8 @@ import { DocumentReader } from './read.js';
 /** A larger document gets memory of its own, which is free to go as soon as the call returns. */
 const LARGEST_SHARED = 1 << 23;
 
-const shared = new DocumentReader(threadMemory(), READ_DEFAULTS, 0);
+export const transientMemory = threadMemory();
+const shared = new DocumentReader(transientMemory, READ_DEFAULTS, 0);
 
 /** No caller's code may run until the reader's document has been used for the last time. */
 export function transientReader(settings: ReadSettings, length: number): DocumentReader {

@@ -73,6 +73,9 @@ export class Arena implements Tape {
   readonly stringView: DataView;
   #source: Buffer | undefined;
   #spans: Uint32Array | undefined;
+  /** What the header is set for, if the next parse can take it as it is. */
+  #settings: ReadSettings | undefined;
+  #kernel = 0;
 
   constructor(wanted: Regions) {
     const [tape, strings, source] = [wanted.tape, wanted.strings, wanted.source].map(wholeWords);
@@ -112,8 +115,14 @@ export class Arena implements Tape {
 
   /** Writes the settings for the next parse. */
   prepare(settings: ReadSettings, kernel: number, inPlace: boolean): void {
+    if (settings !== this.#settings || kernel !== this.#kernel || inPlace)
+      this.writeSettings(settings, kernel, inPlace);
+  }
+
+  private writeSettings(settings: ReadSettings, kernel: number, inPlace: boolean): void {
     const { halves } = this;
-    halves[Header.Kernel] = kernel;
+    this.#settings = inPlace ? undefined : settings;
+    halves[Header.Kernel] = this.#kernel = kernel;
     halves[Header.Framing] = Framing.None;
     halves[Header.MaxDepth] = settings.maxDepth;
     halves[Header.Flags] =
@@ -124,6 +133,7 @@ export class Arena implements Tape {
 
   /** Makes the next parse a batch: its root is an array of documents of up to `maxDepth`. */
   prepareBatch(framing: Framing, maxDepth: number): void {
+    this.#settings = undefined;
     this.halves[Header.Framing] = framing;
     this.halves[Header.MaxDepth] = maxDepth + 1;
   }

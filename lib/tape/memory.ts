@@ -41,7 +41,11 @@ export class Memory {
 
   /** Called before each document, to give an outlier's memory back. */
   expect(length: number): void {
-    if (this.capacity <= ALWAYS_KEPT || this.capacity <= this.#reserved) return;
+    if (this.capacity > ALWAYS_KEPT) this.weigh(length);
+  }
+
+  private weigh(length: number): void {
+    if (this.capacity <= this.#reserved) return;
     this.#smallInARow = length < this.capacity / FAR_SMALLER ? this.#smallInARow + 1 : 0;
     if (this.#smallInARow >= (this.capacity >= NEVER_KEPT ? 1 : this.patience)) {
       this.reserve(this.#reserved);
@@ -49,9 +53,9 @@ export class Memory {
   }
 
   /** Sizes the arena for any document of up to `capacity` bytes, as far as `maxMemory` allows. */
-  reserve(capacity: number): void {
+  reserve(capacity: number): Arena {
     this.release();
-    if (capacity === 0) return;
+    if (capacity === 0) return this.arena;
     // At worst, every byte is a structural character.
     let structurals = Math.min(capacity, MAX_WORDS - 8);
     while (
@@ -62,6 +66,7 @@ export class Memory {
     }
     this.arena = this.#allocate(regionsFor(capacity, structurals, false));
     this.capacity = this.#reserved = capacity;
+    return this.arena;
   }
 
   /** An arena that no other reader uses, as work on another thread needs. */

@@ -23,19 +23,26 @@ export interface TextSettings {
   readonly encoding: string | undefined;
 }
 
+// A look-up in `node:util`, which V8 holds as a dictionary, shows on short rows.
+const { isAnyArrayBuffer, isSharedArrayBuffer, isUint8Array } = types;
+
 export const BYTE_ORDER_MARK = 0xfeff;
 
 /** Whether the value is an `Input`, also one from another realm. */
 export function isInput(value: unknown): value is Input {
-  return typeof value === 'string' || types.isUint8Array(value) || types.isAnyArrayBuffer(value);
+  return typeof value === 'string' || isUint8Array(value) || isAnyArrayBuffer(value);
 }
 
 export function checkInput(input: unknown, name = 'input'): string | Uint8Array {
   if (typeof input === 'string') return input;
   // Detached memory is empty, and so is a view that its buffer has shrunk away from. Neither can be
   // read. In Node 20's optimized code, `length` can still be that from before the detaching.
-  if (types.isUint8Array(input)) return input[0] === undefined ? NO_BYTES : input;
-  if (!types.isAnyArrayBuffer(input)) {
+  if (isUint8Array(input)) return input[0] === undefined ? NO_BYTES : input;
+  return checkArrayBuffer(input, name);
+}
+
+function checkArrayBuffer(input: unknown, name: string): Uint8Array {
+  if (!isAnyArrayBuffer(input)) {
     throw badArgument(name, 'a string, a Uint8Array or an ArrayBuffer', input);
   }
   return input.byteLength === 0 ? NO_BYTES : new Uint8Array(input);
@@ -43,7 +50,7 @@ export function checkInput(input: unknown, name = 'input'): string | Uint8Array 
 
 /** The bytes, or a copy where another thread could change them. */
 export function unshared(bytes: Uint8Array): Uint8Array {
-  return types.isSharedArrayBuffer(bytes.buffer) ? copyBytes(bytes) : bytes;
+  return isSharedArrayBuffer(bytes.buffer) ? copyBytes(bytes) : bytes;
 }
 
 /** A failure whose message is its cause, its place and its remedy. */

@@ -69,13 +69,16 @@ export class Program {
   readonly code = new Int32Array(this.memory, Header.Length * 4 + Run.Words * 4);
   private readonly header = new Uint32Array(this.memory, 0, Header.Length);
 
-  prepare(from: number, to: number, items: number, numbers: Numbers, forgetShapes: boolean): void {
+  setRun(from: number, to: number, items: number): void {
     const { header } = this;
     header[Header.From] = from;
     header[Header.To] = to;
     header[Header.Items] = items;
-    header[Header.Numbers] = numbers;
-    header[Header.ForgetShapes] = forgetShapes ? 1 : 0;
+  }
+
+  prepare(numbers: Numbers, forgetShapes: boolean): void {
+    this.header[Header.Numbers] = numbers;
+    this.header[Header.ForgetShapes] = forgetShapes ? 1 : 0;
   }
 
   /** Whether the shape ids started afresh with this program. */

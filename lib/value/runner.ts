@@ -61,7 +61,8 @@ export class Runner implements ValueSource {
   load(document: Document, from: number, to: number, numbers: Numbers, items = 0): boolean {
     const { memory } = document.tape;
     this.inBulk = document.length > BULK;
-    this.program.prepare(from, to, items, numbers, this.unfinished);
+    this.program.setRun(from, to, items);
+    this.program.prepare(numbers, this.unfinished);
     this.unfinished = true;
     return this.begin(addon.program(memory, this.program.memory, gather), document, numbers);
   }
@@ -78,10 +79,11 @@ export class Runner implements ValueSource {
   ): boolean {
     const { unfinished } = this;
     this.inBulk = false;
-    this.program.prepare(0, 0, 0, numbers, unfinished);
+    this.program.prepare(numbers, unfinished);
     this.unfinished = true;
     const strings = addon.parseToProgram(bytes, arena.memory, this.program.memory, gather);
-    if (arena.status === Status.Ok) return this.begin(strings, document, numbers);
+    if (strings !== undefined || arena.status === Status.Ok)
+      return this.begin(strings, document, numbers);
     this.unfinished = unfinished;
     return false;
   }

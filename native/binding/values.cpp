@@ -79,6 +79,7 @@ napi_value parseToProgram(napi_env env, napi_callback_info info) {
   const Tape tape = arena.tape();
   program->from = Tape::kFirstValue;
   program->to = static_cast<uint32_t>(tape.end());
+  program->items = 0;
   return plan(env, call.state(), tape, *program, call[3]);
 }
 

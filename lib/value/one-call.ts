@@ -1,0 +1,63 @@
+// Makes the value of a short text with one native call. All that follows from the options is worked
+// out only when they change: done for each call, it measured a tenth of a short row's time.
+import { DocumentReader } from '../document/read.js';
+import { transientMemory } from '../document/transient.js';
+import { activeKernel } from '../native/kernels.js';
+import { READ_DEFAULTS } from '../options/read.js';
+import { hasCallbacks, type ParseSettings } from '../options/value.js';
+import { Memory } from '../tape/memory.js';
+import { isPlainUtf8 } from '../text/detect.js';
+import { START_OF_BYTES } from '../text/origin.js';
+import { numbersInProgram } from './numbers.js';
+import { Numbers, Run } from './program.js';
+import { threadRunner } from './runner.js';
+
+/** A text of up to this length has no more tape words than one program takes. */
+const ONE_RUN = Run.Words - 2;
+
+class OneCall {
+  private readonly runner = threadRunner();
+  private readonly reader = new DocumentReader(new Memory(false), READ_DEFAULTS, 0);
+  private readonly arena = this.reader.memory.reserve(ONE_RUN);
+  private settings: ParseSettings | undefined = undefined;
+  private kernel = -1;
+  /** The longest text that these settings let this way take. */
+  private longest = 0;
+  private numbers = Numbers.Doubles;
+
+  value(bytes: Uint8Array, settings: ParseSettings): unknown {
+    if (settings !== this.settings || activeKernel() !== this.kernel) this.configure(settings);
+    if (bytes.length > this.longest || !isPlainUtf8(bytes)) return undefined;
+    transientMemory.expect(bytes.length);
+    const { runner, numbers } = this;
+    const document = numbers === Numbers.Doubles ? undefined : this.reader.document;
+    if (!runner.parseAndLoad(bytes, this.arena, document, numbers)) return undefined;
+    if (document) {
+      document.endLoan();
+      this.reader.adopt(START_OF_BYTES, undefined);
+    }
+    const value = runner.next();
+    runner.finish();
+    return settings.containerRoot && (typeof value !== 'object' || value === null)
+      ? undefined
+      : value;
+  }
+
+  private configure(settings: ParseSettings): void {
+    const { reader } = this;
+    reader.kernel = this.kernel = activeKernel();
+    reader.settings = this.settings = settings;
+    const isPlain =
+      settings.syntax === 'json' && settings.encoding === undefined && !hasCallbacks(settings);
+    this.longest = isPlain ? Math.min(ONE_RUN, settings.maxCapacity) : 0;
+    this.numbers = numbersInProgram(settings.numbers);
+    this.arena.prepare(settings, this.kernel, false);
+  }
+}
+
+let oneCall: OneCall | undefined;
+
+/** `undefined` if the input or the settings need more than that one call. */
+export function inOneCall(bytes: Uint8Array, settings: ParseSettings): unknown {
+  return (oneCall ??= new OneCall()).value(bytes, settings);
+}
