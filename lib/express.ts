@@ -11,6 +11,7 @@ import {
   mediaTypeOf,
 } from './server/body-parser.js';
 import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
+import { joined, lengthOf } from './server/chunks.js';
 import { receive } from './server/receive.js';
 
 /** The options of `express.json()`, and those of tapejson. */
@@ -86,9 +87,11 @@ export function json(options?: JsonOptions): Middleware {
     const encoding = charset.startsWith('utf-') ? encodingFor(charset) : null;
     if (encoding === null) throw unsupportedCharset(charset);
     request._body = true;
-    const bytes = await receive(request, most, inflate);
+    const received = await receive(request, most, inflate);
+    // What `verify` changes in the bytes is parsed too.
+    const body = verify ? [joined(received)] : received;
     try {
-      verify?.(request, response, bytes, charset);
+      verify?.(request, response, body[0], charset);
     } catch (thrown) {
       const error: Error & { status?: number; statusCode?: number; type?: string } =
         asError(thrown);
@@ -96,14 +99,14 @@ export function json(options?: JsonOptions): Middleware {
         error,
         error.status ?? error.statusCode ?? 403,
         error.type ?? 'entity.verify.failed',
-        { body: bytes },
+        { body: body[0] },
       );
     }
     try {
-      if (bytes.length === 0) request.body = lazy ? parseDocument('{}') : {};
-      else request.body = await parser.parse(bytes, lazy, encoding);
+      if (lengthOf(body) === 0) request.body = lazy ? parseDocument('{}') : {};
+      else request.body = await parser.parse(body, lazy, encoding);
     } catch (error) {
-      throw Object.assign(parseFailed(error), { body: bytes.toString() });
+      throw Object.assign(parseFailed(error), { body: joined(body).toString() });
     }
   }
 

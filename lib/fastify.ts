@@ -2,6 +2,7 @@ import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
 import type { BodyOptions, LazyOptions } from '../types/server.js';
 import { checkBoolean } from './failure/arguments.js';
 import { BodyParser, checkOptions, limitInBytes } from './server/body-parser.js';
+import { lengthOf, type Body } from './server/chunks.js';
 import { parseFailed } from './server/errors.js';
 import { codingOf, collect, inflate, inflaterFor } from './server/receive.js';
 
@@ -45,10 +46,10 @@ async function tapejson(
   const bodyLimit = limitInBytes(limit);
   checkBoolean(lazy, 'lazy');
 
-  const parse = (request: FastifyRequest, bytes: Buffer): unknown =>
+  const parse = (request: FastifyRequest, bytes: Body): unknown =>
     parser.parse(bytes, lazy && request.routeOptions.schema?.body === undefined);
 
-  async function parseCompressed(request: FastifyRequest, bytes: Buffer): Promise<unknown> {
+  async function parseCompressed(request: FastifyRequest, bytes: Body): Promise<unknown> {
     const inflater = inflaterFor(codingOf(request));
     const ofRoute = request.routeOptions.bodyLimit;
     const most = ofRoute === fastify.initialConfig.bodyLimit ? (bodyLimit ?? ofRoute) : ofRoute;
@@ -60,8 +61,8 @@ async function tapejson(
     return parse(request, inflated ?? bytes);
   }
 
-  function parseBody(request: FastifyRequest, bytes: Buffer, done: Done): void {
-    if (bytes.length === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
+  function parseBody(request: FastifyRequest, bytes: Body, done: Done): void {
+    if (lengthOf(bytes) === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
     let body: unknown;
     try {
       body = request.headers['content-encoding']
@@ -80,7 +81,11 @@ async function tapejson(
   fastify.removeContentTypeParser('application/json');
   if (bodyLimit !== undefined) {
     // Only Fastify's own reader can tell a route's limit from the server's, to put this between them.
-    fastify.addContentTypeParser('application/json', { parseAs: 'buffer', bodyLimit }, parseBody);
+    fastify.addContentTypeParser(
+      'application/json',
+      { parseAs: 'buffer', bodyLimit },
+      (request, bytes: Buffer, done) => parseBody(request, [bytes], done),
+    );
     return;
   }
   // That reader copies even a single chunk, which measured as much as parsing it.

@@ -31,9 +31,9 @@ async function read(
   const charset = charsetOf(request);
   const encoding = charset && encodingFor(charset);
   if (encoding === null) throw unsupportedCharset(charset!);
-  const bytes = await receive(request, limitInBytes(limit) ?? DEFAULT_LIMIT);
+  const body = await receive(request, limitInBytes(limit) ?? DEFAULT_LIMIT);
   try {
-    return await parser.parse(bytes, lazy, encoding);
+    return await parser.parse(body, lazy, encoding);
   } catch (error) {
     throw parseFailed(error);
   }

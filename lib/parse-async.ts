@@ -12,6 +12,7 @@ import type { JsonType, Source } from '../types/values.js';
 import { readInBackground } from './document/background.js';
 import { Document } from './document/document.js';
 import { privateReader, readOwned } from './document/owned.js';
+import { Workspace } from './document/workspace.js';
 import { JsonElement } from './element/element.js';
 import { toError, toFailure } from './failure/errors.js';
 import { READ_DEFAULTS, READ_RULES, type ReadSettings } from './options/read.js';
@@ -38,25 +39,26 @@ const ASYNC_READ_DEFAULTS = { ...READ_DEFAULTS, ...ABORT_DEFAULTS };
 const ASYNC_READ_RULES = { ...READ_RULES, ...ABORT_RULES };
 const VALIDATE_DEFAULTS = { ...ASYNC_READ_DEFAULTS, maxCapacity: Infinity };
 
-function smallInput(
+/** The source, if it is all there. */
+function wholeInput(
   source: unknown,
   signal: AbortSignal | undefined,
 ): string | Uint8Array | undefined {
   if (!isInput(source)) return undefined;
   signal?.throwIfAborted();
-  const input = checkInput(source);
-  return input.length <= SMALL ? input : undefined;
+  return checkInput(source);
 }
 
 /** Rejects with what the source throws, and on abort. Our own limits are failures. */
 async function readSource(
   source: unknown,
   settings: ReadSettings & AbortSettings,
+  workspace?: Workspace,
 ): Promise<[Document, Failure | undefined]> {
   const { signal } = settings;
   try {
-    const reader = privateReader(settings);
-    const text = await gather(source, settings, signal);
+    const reader = workspace?.reader(settings) ?? privateReader(settings);
+    const text = await gather(source, settings, signal, workspace?.copy.bind(workspace));
     if (text.bytes.length <= SMALL)
       return [reader.document, reader.readText(text.bytes, text.origin, true)];
     const status = await abortable(readInBackground(reader, text), signal);
@@ -80,18 +82,18 @@ export async function parseAsync<
   R extends Reviver | undefined = undefined,
 >(source: Source, options?: ReadOptions & ValueOptions<N, R> & AbortOptions): Promise<Built<N, R>> {
   const settings = resolveOptions(options, ASYNC_PARSE_RULES, ASYNC_PARSE_DEFAULTS);
-  const small = smallInput(source, settings.signal);
-  if (small !== undefined) {
-    const value = valueOfInput(small, settings);
+  const input = wholeInput(source, settings.signal);
+  if (input !== undefined && input.length <= SMALL) {
+    const value = valueOfInput(input, settings);
     if (value instanceof Refusal) throw toError(value.failure);
     return value as Built<N, R>;
   }
-  const [document, failure] = await readSource(source, settings);
+  const workspace = Workspace.take(input?.length ?? Infinity);
+  const [document, failure] = await readSource(source, settings, workspace);
   if (failure) throw toError(failure);
-  return (await inTurns(
-    buildInSlices(document, document.root, settings),
-    settings.signal,
-  )) as Built<N, R>;
+  const value = await inTurns(buildInSlices(document, document.root, settings), settings.signal);
+  workspace?.leave();
+  return value as Built<N, R>;
 }
 
 /**
@@ -103,9 +105,11 @@ export async function parseDocumentAsync(
   options?: ReadOptions & AbortOptions,
 ): Promise<JsonElement> {
   const settings = resolveOptions(options, ASYNC_READ_RULES, ASYNC_READ_DEFAULTS);
-  const small = smallInput(source, settings.signal);
+  const input = wholeInput(source, settings.signal);
   const [document, failure] =
-    small === undefined ? await readSource(source, settings) : readOwned(small, settings);
+    input !== undefined && input.length <= SMALL
+      ? readOwned(input, settings)
+      : await readSource(source, settings);
   return new JsonElement(document, document.root, failure);
 }
 

@@ -35,6 +35,35 @@ it('parses a large input of any kind, many at once', async () => {
   for (const result of results) deepStrictEqual(result, value);
 });
 
+it('keeps calls apart that follow one another in the same memory', async () => {
+  const slices = [30_000, 4000, 12_000, 4001].map((count) => value.slice(-count));
+  const inputs = slices.map((slice) => Buffer.from(JSON.stringify(slice)));
+  for (let round = 0; round < 3; round++) {
+    const stop = new AbortController();
+    const aborted = parseAsync(inputs[0], { signal: stop.signal }).catch((error) => error.name);
+    stop.abort();
+    deepStrictEqual(await Promise.all(inputs.map((input) => parseAsync(input))), slices);
+    expect(await aborted).toBe('AbortError');
+    // The rest of the text that was there before must not complete this one.
+    await expect(parseAsync(inputs[round].subarray(0, -1))).rejects.toMatchObject({
+      code: 'UNEXPECTED_END',
+    });
+    const commented = Buffer.concat([Buffer.from('\ufeff/* c */'), inputs[round + 1]]);
+    deepStrictEqual(await parseAsync(commented, { syntax: 'jsonc' }), slices[round + 1]);
+  }
+});
+
+it('lets a reviver start another large parse', async () => {
+  await parseAsync(Buffer.from(text));
+  let inner;
+  const reviver = (key, each, { source }) => {
+    inner ??= parseAsync(Buffer.from(JSON.stringify(value.toReversed())));
+    return key === 'id' ? Number(source) : each;
+  };
+  deepStrictEqual(await parseAsync(Buffer.from(text), { reviver }), value);
+  deepStrictEqual(await inner, value.toReversed());
+});
+
 it('takes the options, and what only the careful reader accepts', async () => {
   const result = await parseAsync(`/* c */ [${text}, 18446744073709551617]`, {
     syntax: 'jsonc',

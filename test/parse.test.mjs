@@ -469,3 +469,22 @@ it('reads options afresh at each call, also from the same object', () => {
   expect(() => validate('1', { numbers: 'string' })).toThrow('Unknown option');
   for (let i = 0; i < 2; i++) expect(() => parse('1', { maxDepth: -1 })).toThrow(RangeError);
 });
+
+it('carries no option over from one short text to the next', () => {
+  const bytes = Buffer.from('{"__proto__":[1],"a":9007199254740993,"a":9007199254740993}');
+  const plain = JSON.parse(bytes);
+  const outcomes = [
+    [{ maxDepth: 1 }, 'DEPTH'],
+    [{ maxCapacity: 10 }, 'CAPACITY'],
+    [{ duplicateKeys: 'error' }, 'DUPLICATE_KEY'],
+    [{ protoKeys: 'error' }, 'FORBIDDEN_KEY'],
+    [{ protoKeys: 'remove' }, { a: 2 ** 53 }],
+    [{ numbers: 'bigint' }, { ...plain, a: 2n ** 53n + 1n }],
+    [{ reviver: () => 0 }, 0],
+    [undefined, plain],
+  ];
+  for (const [options, expected] of outcomes.flatMap((a) => outcomes.flatMap((b) => [a, b]))) {
+    const { value, error } = tryParse(bytes, options);
+    deepStrictEqual(error?.code ?? value, expected);
+  }
+});

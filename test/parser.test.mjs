@@ -203,3 +203,21 @@ describe('memory', () => {
     },
   );
 });
+
+it('parses in the plain way again after inPlace, and after parseMany', () => {
+  const parser = new Parser({ maxDepth: 1 });
+  parser.allocate(1000);
+  for (const before of [
+    () => parser.parse(allocPadded(3).fill('[0]'), { inPlace: true }),
+    () => [...parser.parseMany('1\n2\n')],
+  ]) {
+    const input = allocPadded(3).fill('[1]');
+    expect(parser.parse(input).size).toBe(1);
+    before();
+    const root = parser.parse(input);
+    input.fill(0);
+    expect(root.raw()).toBe('[1]');
+    expect(parser.parse(Buffer.from('[[1]]')).error.code).toBe('DEPTH');
+    expect(parser.parse(Buffer.from('1\n2')).error.code).toBe('TRAILING_CONTENT');
+  }
+});

@@ -50,6 +50,18 @@ async function expectSafeLazyBodies(post) {
   expect(answers.map((answer, i) => answer.lazy === bodies[i])).toEqual(bodies.map(() => true));
 }
 
+/** Bodies of many chunks each, around the sizes at which they are joined and parsed in other ways. */
+const LARGE_BODIES = [100_000, 300_000, 900_000, 2_200_000].flatMap((size) =>
+  [...'abc'].map((letter) => `["${letter.repeat(size)}"]`),
+);
+
+async function expectBodiesApart(post) {
+  const answers = await Promise.all(LARGE_BODIES.map((body) => post({ body })));
+  expect(answers.map(({ body, lazy }) => LARGE_BODIES.indexOf(body ?? lazy))).toEqual([
+    ...LARGE_BODIES.keys(),
+  ]);
+}
+
 const COMMON = {
   'an object': { body: '{"a":[1,"é"]}' },
   'a scalar': { body: '1' },
@@ -149,6 +161,19 @@ describe('tapejson/express', () => {
     expect((await post({ body: '{}' })).context).toBe('kept');
   });
 
+  it.each([false, true])('keeps large bodies apart, with lazy %s', async (lazy) => {
+    await expectBodiesApart(await serve(json({ lazy, limit: '3mb' })));
+  });
+
+  it('gives verify bytes that it may keep', async () => {
+    const kept = [];
+    const verify = (request, response, bytes) => void kept.push(bytes);
+    await expectBodiesApart(await serve(json({ verify, limit: '3mb' })));
+    expect(new Set(kept.map((bytes) => LARGE_BODIES.indexOf(String(bytes))))).toEqual(
+      new Set(LARGE_BODIES.keys()),
+    );
+  });
+
   it('has lazy bodies that are safe across await', async () => {
     await expectSafeLazyBodies(await serve(json({ lazy: true, limit: '2mb' })));
   });
@@ -205,6 +230,13 @@ describe('tapejson/fastify', () => {
       status: 200,
       body: '[1]',
     });
+  });
+
+  it.each([false, true])('keeps large bodies apart, with lazy %s', async (lazy) => {
+    const post = await serve({ lazy }, (app) =>
+      app.post('/huge', { bodyLimit: 3e6 }, (request) => describeBody(request.body)),
+    );
+    await expectBodiesApart((request) => post({ ...request, path: '/huge' }));
   });
 
   it('has lazy bodies that are safe across await, and still validates', async () => {

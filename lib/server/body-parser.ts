@@ -4,6 +4,7 @@ import type { ReadOptions, ValueOptions } from '../../types/options.js';
 import type { BodyOptions } from '../../types/server.js';
 import { badArgument } from '../failure/arguments.js';
 import { parse, parseAsync, parseDocument, parseDocumentAsync, tryParse } from '../index.js';
+import { joinedForNow, type Body } from './chunks.js';
 
 /** A larger body is parsed off the event loop: sooner for values, whose building takes longer. */
 const LARGE_FOR_VALUES = 1 << 17;
@@ -76,7 +77,9 @@ export class BodyParser {
   }
 
   /** The body, or for a large one a promise of it. It throws or rejects with the failure. */
-  parse(bytes: Buffer, lazy: boolean, encoding?: string): unknown {
+  parse(body: Body, lazy: boolean, encoding?: string): unknown {
+    // Each function below is done with the bytes before it returns, and before it calls a reviver.
+    const bytes = joinedForNow(body);
     const shared = lazy ? this.#forDocuments : this.#forValues;
     const options = encoding === undefined ? shared : { ...shared, encoding };
     if (!lazy) return (bytes.length > LARGE_FOR_VALUES ? parseAsync : parse)(bytes, options);

@@ -2,6 +2,7 @@
 import { constants } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
+import { joined, type Body } from './chunks.js';
 import { bodyTooLarge, refusal, withStatus } from './errors.js';
 
 type Inflate = (
@@ -34,16 +35,16 @@ export function inflaterFor(coding: string): Inflate | undefined {
     : (process.getBuiltinModule('node:zlib') as unknown as Record<string, Inflate>)[name];
 }
 
-export function inflate(inflater: Inflate, bytes: Buffer, limit: number): Promise<Buffer> {
+export function inflate(inflater: Inflate, body: Body, limit: number): Promise<Body> {
   return new Promise((resolve, reject) => {
     inflater(
-      bytes,
+      joined(body),
       { maxOutputLength: Math.min(limit + 1, constants.MAX_LENGTH) },
       (error: NodeJS.ErrnoException | null, result) => {
         if (error ? error.code === 'ERR_BUFFER_TOO_LARGE' : result.length > limit)
           reject(bodyTooLarge(limit));
         else if (error) reject(withStatus(error, 400, 'encoding.invalid'));
-        else resolve(result);
+        else resolve([result]);
       },
     );
   });
@@ -52,25 +53,20 @@ export function inflate(inflater: Inflate, bytes: Buffer, limit: number): Promis
 /** A stream that stands in for a request may say how many bytes of the request it has taken. */
 export type Payload = Readable & { receivedEncodedLength?: number };
 
-/** Calls `done` once, with up to `most` bytes. One chunk is not copied. `length` may be `NaN`. */
+/** Calls `done` once, with up to `most` bytes. `length` may be `NaN`. */
 export function collect(
   payload: Payload,
   length: number,
   limit: number,
   most: number,
-  done: (error: Error | null, bytes: Buffer) => void,
+  done: (error: Error | null, body: Body) => void,
 ): void {
   const groups: Buffer[] = [];
   const chunks: Buffer[] = [];
   let received = 0;
   const finish = (error: Error | null): void => {
     payload.off('data', onData).off('end', onEnd).off('error', onGone).off('close', onGone);
-    done(
-      error,
-      groups.length === 0 && chunks.length === 1
-        ? chunks[0]
-        : Buffer.concat(error ? [] : [...groups, ...chunks]),
-    );
+    done(error, error ? [] : groups.length === 0 ? chunks : [...groups, ...chunks]);
   };
   function onData(data: Buffer | string): void {
     const chunk = typeof data === 'string' ? Buffer.from(data) : data;
@@ -108,12 +104,12 @@ export function collect(
   else payload.on('data', onData).on('end', onEnd).on('error', onGone).on('close', onGone).resume();
 }
 
-function collectRequest(request: IncomingMessage, limit: number, most: number): Promise<Buffer> {
+function collectRequest(request: IncomingMessage, limit: number, most: number): Promise<Body> {
   return new Promise((resolve, reject) => {
     if (request.readableEncoding)
       throw refusal(500, 'stream.encoding.set', 'stream encoding should not be set');
-    collect(request, Number(request.headers['content-length']), limit, most, (error, bytes) =>
-      error ? reject(error) : resolve(bytes),
+    collect(request, Number(request.headers['content-length']), limit, most, (error, body) =>
+      error ? reject(error) : resolve(body),
     );
   });
 }
@@ -123,7 +119,7 @@ export async function receive(
   request: IncomingMessage,
   limit: number,
   mayInflate = true,
-): Promise<Buffer> {
+): Promise<Body> {
   try {
     const encoding = codingOf(request);
     if (encoding === 'identity') return await collectRequest(request, limit, limit);

@@ -57,13 +57,14 @@ export async function gather(
   source: unknown,
   settings: TextSettings,
   signal: AbortSignal | undefined,
+  copy: (bytes: Uint8Array) => Uint8Array = copyBytesQuickly,
 ): Promise<Text> {
   if (isInput(source)) {
     const input = checkInput(source);
     if (input.length > settings.maxCapacity)
       throw toError(tooLarge(settings.maxCapacity, START_OF_BYTES));
     if (typeof input !== 'string' && detectEncoding(input, settings.encoding).name === 'utf-8') {
-      return toText(copyBytesQuickly(input), settings);
+      return toText(copy(input), settings);
     }
   }
   return readChunks(chunksOf(source), settings, signal, ({ final, bytes, end, origin }) =>
