@@ -10,8 +10,8 @@ import {
   limitInBytes,
   mediaTypeOf,
 } from './server/body-parser.js';
-import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
 import { joined, lengthOf } from './server/chunks.js';
+import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
 import { receive } from './server/receive.js';
 
 /** The options of `express.json()`, and those of tapejson. */
@@ -54,6 +54,11 @@ function hasBody({ headers }: Request): boolean {
   return (
     headers['transfer-encoding'] !== undefined || !Number.isNaN(Number(headers['content-length']))
   );
+}
+
+/** Its own parser gives `{}` for a request with no JSON. Express 5 dropped that, and `param`. */
+function isExpress4(request: Request & { param?: unknown }): boolean {
+  return typeof request.param === 'function';
 }
 
 /** Middleware in place of `express.json()`. The default `limit` is Express's, 100 KiB. */
@@ -112,7 +117,8 @@ export function json(options?: JsonOptions): Middleware {
 
   return (request: Request, response, next) => {
     if (request._body || request.readableEnded) return next();
-    if (!('body' in request)) Object.assign(request, { body: undefined });
+    if (isExpress4(request) && !lazy) request.body ||= {};
+    else if (!('body' in request)) Object.assign(request, { body: undefined });
     if (!hasBody(request) || !wants(request)) return next();
     read(request, response).then(() => next(), next);
   };

@@ -5,7 +5,8 @@ import { createServer, request as httpRequest } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { brotliCompressSync, createGunzip, deflateSync, gzipSync } from 'node:zlib';
-import express from 'express';
+import express5 from 'express';
+import express4 from 'express4';
 import Fastify from 'fastify';
 import { JsonElement, stringify } from 'tapejson';
 import { json } from 'tapejson/express';
@@ -86,7 +87,10 @@ const COMPRESSED = {
   'broken gzip': coded('gzip', gzipSync('[1]').subarray(0, 15)),
 };
 
-describe('tapejson/express', () => {
+describe.each([
+  [4, express4],
+  [5, express5],
+])('tapejson/express on Express %i', (version, express) => {
   function serve(...middleware) {
     const app = express().use(...middleware);
     app.post('/', async (request, response) => response.json(await describeBody(request.body)));
@@ -120,6 +124,8 @@ describe('tapejson/express', () => {
     'Latin-1': typed('application/json; charset=iso-8859-1', '{}'),
     'an unknown coding': coded('rot13', '{}'),
   };
+  // The parser of Express 4 refuses it.
+  if (version === 4) delete requests.brotli;
 
   it.each([
     {},
@@ -149,6 +155,11 @@ describe('tapejson/express', () => {
       (await post({ body: sized(102_401) })).status,
     ]).toEqual([400, 413]);
     expect(() => json({ limt: 1 })).toThrow(/"limt".* numbers, .* limit, lazy, type/);
+  });
+
+  it('leaves a lazy body unset where there is no JSON', async () => {
+    const post = await serve(json({ lazy: true }));
+    expect(await post(COMMON['another type'])).toEqual({ status: 200, body: 'none' });
   });
 
   it('keeps the async context', async () => {
