@@ -70,6 +70,58 @@ it('keeps a few KB alive for a short string of a large document', () => {
   expect(each).toBeLessThan(6000);
 });
 
+it("gives a large text's memory back once short ones follow", () => {
+  const held = isolated(({ parse }) => {
+    parse(Buffer.from(`[${'1,'.repeat(2e6)}1]`));
+    for (let i = 0; i < 300; i++) parse(Buffer.from('{"a":1}'));
+    globalThis.gc();
+    globalThis.gc();
+    return process.memoryUsage().arrayBuffers;
+  });
+  expect(held).toBeLessThan(2e6);
+});
+
+it('keeps no reviver alive after a large text', () => {
+  const alive = isolated(async ({ parse }) => {
+    const text = `["${'x'.repeat(2 << 20)}"]`;
+    const parseWithReviver = (input) => {
+      const reviver = (key, value) => value;
+      parse(input, reviver);
+      return new WeakRef(reviver);
+    };
+    const revivers = [text, Buffer.from(text)].map(parseWithReviver);
+    await new Promise(setImmediate);
+    globalThis.gc();
+    return revivers.map((reviver) => reviver.deref() !== undefined);
+  });
+  expect(alive).toEqual([false, false]);
+});
+
+it('keeps to the options after the stack has overflowed at any point of a call', () => {
+  const codes = isolated(({ parse, tryParse }) => {
+    const [bytes, options] = [Buffer.from('{"__proto__":1}'), { protoKeys: 'error' }];
+    // Compiling a function needs more stack than running it, so each runs first.
+    for (let i = 0; i < 3; i++) for (const each of [options, undefined]) tryParse(bytes, each);
+    parse(bytes);
+    const dive = () => {
+      try {
+        dive();
+      } catch (error) {
+        if (!(error instanceof RangeError)) throw error;
+        parse(bytes, options);
+      }
+    };
+    let deep;
+    try {
+      dive();
+    } catch (error) {
+      deep = error;
+    }
+    return [deep?.code, tryParse(bytes, options).error?.code];
+  });
+  expect(codes).toEqual(['FORBIDDEN_KEY', 'FORBIDDEN_KEY']);
+});
+
 it("parses bytes past V8's string limit, and refuses a string or an output past it", () => {
   const size = constants.MAX_STRING_LENGTH + 100;
   const bytes = allocPadded(size).fill('x');

@@ -8,8 +8,7 @@ import { DocumentReader } from './read.js';
 /** A larger document gets memory of its own, which is free to go as soon as the call returns. */
 const LARGEST_SHARED = 1 << 23;
 
-export const transientMemory = threadMemory();
-const shared = new DocumentReader(transientMemory, READ_DEFAULTS, 0);
+const shared = new DocumentReader(threadMemory(), READ_DEFAULTS, 0);
 
 /** No caller's code may run until the reader's document has been used for the last time. */
 export function transientReader(settings: ReadSettings, length: number): DocumentReader {
@@ -17,4 +16,9 @@ export function transientReader(settings: ReadSettings, length: number): Documen
   if (shared.settings !== settings) shared.settings = settings;
   shared.kernel = activeKernel();
   return shared;
+}
+
+/** A text that is read elsewhere counts towards giving an outlier's memory back here too. */
+export function noteShortText(length: number): void {
+  if (shared.memory.expect(length)) shared.document.clear();
 }

@@ -121,7 +121,8 @@ export class Arena implements Tape {
 
   private writeSettings(settings: ReadSettings, kernel: number, inPlace: boolean): void {
     const { halves } = this;
-    this.#settings = inPlace ? undefined : settings;
+    // The addon may clear `InPlace`, and the empty arena would keep a callback alive for good.
+    this.#settings = inPlace || this === EMPTY_ARENA ? undefined : settings;
     halves[Header.Kernel] = this.#kernel = kernel;
     halves[Header.Framing] = Framing.None;
     halves[Header.MaxDepth] = settings.maxDepth;

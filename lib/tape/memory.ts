@@ -39,17 +39,17 @@ export class Memory {
     return this.arena === EMPTY_ARENA ? 0 : this.arena.memory.byteLength;
   }
 
-  /** Called before each document, to give an outlier's memory back. */
-  expect(length: number): void {
-    if (this.capacity > ALWAYS_KEPT) this.weigh(length);
+  /** Called before each document, to give an outlier's memory back. True if it did. */
+  expect(length: number): boolean {
+    return this.capacity > ALWAYS_KEPT && this.weigh(length);
   }
 
-  private weigh(length: number): void {
-    if (this.capacity <= this.#reserved) return;
+  private weigh(length: number): boolean {
+    if (this.capacity <= this.#reserved) return false;
     this.#smallInARow = length < this.capacity / FAR_SMALLER ? this.#smallInARow + 1 : 0;
-    if (this.#smallInARow >= (this.capacity >= NEVER_KEPT ? 1 : this.patience)) {
-      this.reserve(this.#reserved);
-    }
+    if (this.#smallInARow < (this.capacity >= NEVER_KEPT ? 1 : this.patience)) return false;
+    this.reserve(this.#reserved);
+    return true;
   }
 
   /** Sizes the arena for any document of up to `capacity` bytes, as far as `maxMemory` allows. */

@@ -1,7 +1,7 @@
 // Makes the value of a short text with one native call. All that follows from the options is worked
 // out only when they change: done for each call, it measured a tenth of a short row's time.
 import { DocumentReader } from '../document/read.js';
-import { transientMemory } from '../document/transient.js';
+import { noteShortText } from '../document/transient.js';
 import { activeKernel } from '../native/kernels.js';
 import { READ_DEFAULTS } from '../options/read.js';
 import { hasCallbacks, type ParseSettings } from '../options/value.js';
@@ -20,15 +20,14 @@ class OneCall {
   private readonly reader = new DocumentReader(new Memory(false), READ_DEFAULTS, 0);
   private readonly arena = this.reader.memory.reserve(ONE_RUN);
   private settings: ParseSettings | undefined = undefined;
-  private kernel = -1;
-  /** The longest text that these settings let this way take. */
   private longest = 0;
   private numbers = Numbers.Doubles;
 
   value(bytes: Uint8Array, settings: ParseSettings): unknown {
-    if (settings !== this.settings || activeKernel() !== this.kernel) this.configure(settings);
+    const isSet = settings === this.settings && activeKernel() === this.reader.kernel;
+    if (!isSet && !this.configure(settings)) return undefined;
     if (bytes.length > this.longest || !isPlainUtf8(bytes)) return undefined;
-    transientMemory.expect(bytes.length);
+    noteShortText(bytes.length);
     const { runner, numbers } = this;
     const document = numbers === Numbers.Doubles ? undefined : this.reader.document;
     if (!runner.parseAndLoad(bytes, this.arena, document, numbers)) return undefined;
@@ -43,15 +42,19 @@ class OneCall {
       : value;
   }
 
-  private configure(settings: ParseSettings): void {
-    const { reader } = this;
-    reader.kernel = this.kernel = activeKernel();
-    reader.settings = this.settings = settings;
-    const isPlain =
-      settings.syntax === 'json' && settings.encoding === undefined && !hasCallbacks(settings);
-    this.longest = isPlain ? Math.min(ONE_RUN, settings.maxCapacity) : 0;
+  /** False for settings that rule this way out. Those are not kept: they may hold a callback. */
+  private configure(settings: ParseSettings): boolean {
+    if (settings.syntax !== 'json' || settings.encoding !== undefined || hasCallbacks(settings))
+      return false;
+    // The stack may overflow in any call here, and half of the settings must not pass for all.
+    this.settings = undefined;
+    this.reader.settings = settings;
+    this.reader.kernel = activeKernel();
+    this.longest = Math.min(ONE_RUN, settings.maxCapacity);
     this.numbers = numbersInProgram(settings.numbers);
-    this.arena.prepare(settings, this.kernel, false);
+    this.arena.prepare(settings, this.reader.kernel, false);
+    this.settings = settings;
+    return true;
   }
 }
 
