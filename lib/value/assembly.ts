@@ -23,38 +23,42 @@ const enum Kind {
   Dictionary,
 }
 
-/** A container that is being made, of which the children before `index` are there. */
+/**
+ * A container that is being made, of which the children before `index` are there. Deep nesting keeps
+ * one alive for each level, for the collector to copy, so it holds nothing until a child is added.
+ */
 class Open {
   /** An array's items, run by run. Joining them measured quicker than growing one array. */
-  private parts: unknown[][] = [];
-  private readonly members: Members;
+  private parts: unknown[][] | undefined = undefined;
+  private members: Members | undefined = undefined;
 
   constructor(
     readonly kind: Kind,
     readonly key: string,
     public index: number,
     readonly end: number,
-  ) {
-    this.members = kind === Kind.Dictionary ? startDictionary() : {};
-  }
+  ) {}
 
   add(key: string, value: unknown): void {
     if (this.kind === Kind.Array) this.addItems([value]);
-    else if (this.kind === Kind.Dictionary) this.members[key] = value;
-    else setMember(this.members, key, value);
+    else if (this.kind === Kind.Dictionary) (this.members ??= startDictionary())[key] = value;
+    else setMember((this.members ??= {}), key, value);
   }
 
   addItems(items: unknown[]): void {
-    if (this.parts.push(items) === MOST_PARTS) this.parts = [this.items()];
+    if (!this.parts) this.parts = [items];
+    else if (this.parts.push(items) === MOST_PARTS) this.parts = [this.items()];
   }
 
   items(): unknown[] {
     const { parts } = this;
-    return parts.length === 1 ? parts[0] : (parts[0] ?? []).concat(...parts.slice(1));
+    if (!parts) return [];
+    return parts.length === 1 ? parts[0] : parts[0].concat(...parts.slice(1));
   }
 
   finish(): unknown {
     if (this.kind === Kind.Array) return this.items();
+    if (!this.members) return {};
     return this.kind === Kind.Dictionary ? finishDictionary(this.members) : this.members;
   }
 }
