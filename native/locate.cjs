@@ -15,15 +15,15 @@ const fromRoot = (folder) => path.relative(root, folder).replaceAll('\\', '/');
 /** @param {string} name */
 const packageFolder = (name) => path.dirname(require.resolve(`${name}/package.json`));
 
-/** @param {string} folder */
-const sourcesIn = (folder) =>
-  readdirSync(path.join(root, folder))
+const sources = () =>
+  readdirSync(__dirname, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.cpp'))
-    .map((name) => `${folder}/${name}`);
+    .map((name) => fromRoot(path.join(__dirname, name)))
+    .sort();
 
 /** @type {Record<string, () => string[]>} */
 const answers = {
-  sources: () => [...sourcesIn('native'), ...sourcesIn('native/binding')],
+  sources,
   simdjson: () => [
     fromRoot(process.env.SIMDJSON_DIR || path.join(packageFolder('@nozbe/simdjson'), 'src')),
   ],

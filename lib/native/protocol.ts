@@ -1,4 +1,4 @@
-// Numbers that the addon and the library agree on. native/status.h has the same.
+// Numbers that the addon and the library agree on. native/base/status.h has the same.
 
 export const enum Status {
   Ok = 0,

@@ -1,5 +1,5 @@
 // One ArrayBuffer that holds a parse's settings and its results:
-// header, tape, strings, and a copy of the source. native/arena.h is its twin.
+// header, tape, strings, and a copy of the source. native/tape/arena.h is its twin.
 import type { Status } from '../native/protocol.js';
 import type { ReadSettings } from '../options/read.js';
 import { allocateIndexes, allocateMemory, MAX_BYTES, NO_BYTES, PADDING } from '../text/buffers.js';
@@ -20,7 +20,7 @@ const enum Header {
   LineBreaks,
 }
 
-/** How a text is split into a batch of documents. native/framing.h has the same numbers. */
+/** How a text is split into a batch of documents. native/parse/framing.h has the same numbers. */
 export const enum Framing {
   None,
   Lines,

@@ -1,4 +1,4 @@
-// The tape's layout, as docs/architecture.md describes it. native/tape.h is its twin.
+// The tape's layout, as docs/architecture.md describes it. native/tape/tape.h is its twin.
 // An entry is a 64-bit word, read here as two halves: the payload, then the tag and the count.
 import type { JsonType } from '../../types/values.js';
 import { PADDING } from '../text/buffers.js';

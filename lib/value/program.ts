@@ -1,4 +1,4 @@
-// The memory that the native build pass writes its program into. native/program.h is its twin.
+// The memory that the native build pass writes its program into. native/value/program.h is its twin.
 import { outOfMemory } from '../failure/errors.js';
 import { Status } from '../native/protocol.js';
 

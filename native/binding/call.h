@@ -4,8 +4,8 @@
 
 #include <napi.h>
 
-#include "../arena.h"
-#include "../status.h"
+#include "../base/status.h"
+#include "../tape/arena.h"
 #include "thread_state.h"
 
 namespace tapejson {

@@ -1,5 +1,5 @@
-#include "../key_checks.h"
-#include "../spans.h"
+#include "../tape/key_checks.h"
+#include "../tape/spans.h"
 #include "call.h"
 #include "functions.h"
 

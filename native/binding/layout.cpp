@@ -1,4 +1,4 @@
-#include "../prettify.h"
+#include "../write/prettify.h"
 #include "call.h"
 #include "functions.h"
 

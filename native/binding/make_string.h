@@ -3,8 +3,8 @@
 
 #include <napi.h>
 
-#include "../scratch.h"
-#include "../unicode.h"
+#include "../base/scratch.h"
+#include "../text/unicode.h"
 
 namespace tapejson {
 

@@ -4,8 +4,8 @@
 
 #include <napi.h>
 
-#include "../parse.h"
-#include "../shapes.h"
+#include "../parse/parse.h"
+#include "../value/shapes.h"
 
 namespace tapejson {
 

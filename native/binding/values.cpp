@@ -1,4 +1,4 @@
-#include "../program.h"
+#include "../value/program.h"
 #include "call.h"
 #include "functions.h"
 #include "make_string.h"

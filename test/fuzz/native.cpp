@@ -4,11 +4,11 @@
 #include <memory>
 #include <vector>
 
-#include "../../native/key_checks.h"
-#include "../../native/parse.h"
-#include "../../native/prettify.h"
-#include "../../native/program.h"
-#include "../../native/spans.h"
+#include "../../native/parse/parse.h"
+#include "../../native/tape/key_checks.h"
+#include "../../native/tape/spans.h"
+#include "../../native/value/program.h"
+#include "../../native/write/prettify.h"
 
 using namespace tapejson;
 

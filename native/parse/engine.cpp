@@ -2,7 +2,7 @@
 
 #include <simdjson.h>
 
-#include "tape.h"
+#include "../tape/tape.h"
 
 namespace tapejson {
 

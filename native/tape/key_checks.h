@@ -2,8 +2,8 @@
 // The careful reader then confirms a finding, and gives its place.
 #pragma once
 
-#include "scratch.h"
-#include "status.h"
+#include "../base/scratch.h"
+#include "../base/status.h"
 #include "tape.h"
 
 namespace tapejson {

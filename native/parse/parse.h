@@ -1,7 +1,7 @@
 // Turns a text into a tape, in an arena and under the settings in its header.
 #pragma once
 
-#include "arena.h"
+#include "../tape/arena.h"
 #include "engine.h"
 
 namespace tapejson {

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "hash.h"
-#include "tape.h"
+#include "../base/hash.h"
+#include "../tape/tape.h"
 
 namespace tapejson {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "chunks.h"
+#include "../base/chunks.h"
 
 namespace tapejson {
 

@@ -1,6 +1,6 @@
 #include "key_checks.h"
 
-#include "hash.h"
+#include "../base/hash.h"
 
 namespace tapejson {
 

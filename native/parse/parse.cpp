@@ -1,6 +1,6 @@
 #include "parse.h"
 
-#include "key_checks.h"
+#include "../tape/key_checks.h"
 
 namespace tapejson {
 

@@ -1,7 +1,7 @@
 // Finds the source text of each tape entry. Tokens and entries run in the same order.
 #pragma once
 
-#include "engine.h"
+#include "../parse/engine.h"
 
 namespace tapejson {
 

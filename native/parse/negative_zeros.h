@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "scratch.h"
+#include "../base/scratch.h"
 
 namespace tapejson {
 

@@ -2,9 +2,9 @@
 // them. docs/architecture.md describes it, and lib/value/program.ts is its twin.
 #pragma once
 
+#include "../base/status.h"
+#include "../text/unicode.h"
 #include "shapes.h"
-#include "status.h"
-#include "unicode.h"
 
 namespace tapejson {
 

@@ -2,8 +2,8 @@
 // header, tape, strings, and a copy of the source. lib/tape/arena.ts is its twin.
 #pragma once
 
-#include "framing.h"
-#include "status.h"
+#include "../base/status.h"
+#include "../parse/framing.h"
 #include "tape.h"
 
 namespace tapejson {

@@ -4,10 +4,10 @@
 #include <memory>
 #include <string>
 
-#include "bytes.h"
+#include "../base/bytes.h"
+#include "../base/scratch.h"
+#include "../base/status.h"
 #include "negative_zeros.h"
-#include "scratch.h"
-#include "status.h"
 
 namespace tapejson {
 

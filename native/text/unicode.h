@@ -2,7 +2,7 @@
 // A lone surrogate takes three bytes like any other code point (WTF-8), so none is ever lost.
 #pragma once
 
-#include "bytes.h"
+#include "../base/bytes.h"
 
 namespace tapejson {
 

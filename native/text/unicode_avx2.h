@@ -1,7 +1,7 @@
 // UTF-8 to UTF-16 on CPUs with AVX2, which can drop the bytes that are tails with one shuffle.
 #pragma once
 
-#include "bytes.h"
+#include "../base/bytes.h"
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #include <immintrin.h>

@@ -1,8 +1,8 @@
 // Joins the documents of a batch into one JSON array, so that one parse serves them all.
 #pragma once
 
-#include "bytes.h"
-#include "scratch.h"
+#include "../base/bytes.h"
+#include "../base/scratch.h"
 
 namespace tapejson {
 

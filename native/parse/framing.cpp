@@ -1,6 +1,6 @@
 #include "framing.h"
 
-#include "chunks.h"
+#include "../base/chunks.h"
 
 namespace tapejson {
 
