@@ -26,6 +26,9 @@ export interface Addon {
   /** A hint to the system, for a large buffer that has not been written to yet. */
   preferHugePages(memory: ArrayBuffer): void;
 
+  /** Runs a full collection, given the limit of the heap in MiB. */
+  collectGarbage(heapLimit: number): void;
+
   /** Writes the start and end of each tape entry from `first` on, counted from `start`. */
   spans(
     text: Uint8Array,

@@ -14,6 +14,7 @@ struct Export {
 constexpr Export kExports[] = {
     {"parse", js::parse},
     {"preferHugePages", js::preferHugePages},
+    {"collectGarbage", js::collectGarbage},
     {"parseInBackground", js::parseInBackground},
     {"copyWithHelpers", js::copyWithHelpers},
     {"findRepeatedKey", js::findRepeatedKey},
@@ -40,15 +41,27 @@ Napi::Array listKernels(Napi::Env env) {
   return kernels;
 }
 
+// Node frees nothing of an addon before its thread ends, so loading it again must cost no new
+// state.
+thread_local ThreadState* threadState = nullptr;
+
+void leaveState(Napi::Env, ThreadState* state) {
+  if (--state->users > 0) return;
+  if (threadState == state) threadState = nullptr;
+  delete state;
+}
+
 }  // namespace
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
-  ThreadState* const state = new (std::nothrow) ThreadState;
+  if (threadState == nullptr) threadState = new (std::nothrow) ThreadState;
+  ThreadState* const state = threadState;
   if (state == nullptr) {
     Napi::Error::New(env, "Out of memory").ThrowAsJavaScriptException();
     return exports;
   }
-  env.SetInstanceData(state);
+  state->users++;
+  env.SetInstanceData<ThreadState, leaveState>(state);
   for (const Export& entry : kExports) {
     napi_value function;
     const napi_status status =

@@ -13,13 +13,6 @@ napi_value parse(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
-napi_value preferHugePages(napi_env env, napi_callback_info info) {
-  Call<1> call(env, info);
-  const Bytes memory = call.arrayBuffer(0);
-  if (!call.refused()) tapejson::preferHugePages(memory.data, memory.size);
-  return nullptr;
-}
-
 napi_value findRepeatedKey(napi_env env, napi_callback_info info) {
   Call<1> call(env, info);
   const Arena arena = call.arena(0);

@@ -7,9 +7,12 @@ namespace tapejson::js {
 
 // documents.cpp
 napi_value parse(napi_env env, napi_callback_info info);
-napi_value preferHugePages(napi_env env, napi_callback_info info);
 napi_value findRepeatedKey(napi_env env, napi_callback_info info);
 napi_value spans(napi_env env, napi_callback_info info);
+
+// memory.cpp
+napi_value preferHugePages(napi_env env, napi_callback_info info);
+napi_value collectGarbage(napi_env env, napi_callback_info info);
 
 // background.cpp
 napi_value parseInBackground(napi_env env, napi_callback_info info);

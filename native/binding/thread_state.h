@@ -10,8 +10,9 @@
 namespace tapejson {
 
 struct ThreadState {
+  size_t users = 0;  // How often the thread has loaded the addon.
   ParseMemory parsing;
-  Shapes shapes;
+  ShapesByCopy shapes;
   Scratch<char16_t> units;
   Scratch<napi_value> strings;
 };

@@ -295,12 +295,15 @@ class Pass {
 
 }  // namespace
 
-size_t writeProgram(const Tape& tape, Shapes& shapes, StringMaker& strings, Program& program) {
+size_t writeProgram(const Tape& tape, ShapesByCopy& copies, StringMaker& strings,
+                    Program& program) {
   if (program.from > program.to || program.to - program.from > kRunWords) {
     program.status = Status::kTooLarge;
     return 0;
   }
-  program.forgetShapes = shapes.tidy(program.forgetShapes != 0);
+  bool isNew;
+  Shapes& shapes = copies.of(program.copy, isNew);
+  program.forgetShapes = shapes.tidy(isNew || program.forgetShapes != 0);
   return Pass(tape, shapes, strings, program).run(program.from, program.to);
 }
 

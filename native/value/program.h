@@ -27,7 +27,8 @@ struct Program {
   uint32_t items;  // If not 0, the run is so many values, which the program makes one array of.
   // Written here. kInvalid is for a run that is nested too deeply for JS to build by recursion.
   Status status;
-  uint32_t unused[2];
+  uint32_t copy;  // Which copy of the JS this memory belongs to.
+  uint32_t unused;
   double doubles[kRunWords / 2];
   int32_t code[kRunWords * 2 + 2];
 };
@@ -44,6 +45,6 @@ class StringMaker {
 };
 
 // Returns the number of strings, of which there are at most kRunWords + 1.
-size_t writeProgram(const Tape& tape, Shapes& shapes, StringMaker& strings, Program& program);
+size_t writeProgram(const Tape& tape, ShapesByCopy& copies, StringMaker& strings, Program& program);
 
 }  // namespace tapejson

@@ -80,4 +80,34 @@ class Shapes {
   bool full_ = true;
 };
 
+// A thread may run many copies of the JS (test runners, reloads, bundles), and an id means
+// something only to the copy that was told of it. The few that were last at work have tables of
+// their own.
+class ShapesByCopy {
+ public:
+  // `copy` is 0 at first. It gets a new number here, and empty tables, if it has none or lost them.
+  Shapes& of(uint32_t& copy, bool& isNew) {
+    Seat* seat = seats_;
+    for (Seat& each : seats_) {
+      if (each.copy == copy || each.lastUse < seat->lastUse) seat = &each;
+      if (each.copy == copy) break;
+    }
+    isNew = copy == 0 || seat->copy != copy;
+    if (isNew) seat->copy = copy = ++copies_;
+    seat->lastUse = ++uses_;
+    return seat->shapes;
+  }
+
+ private:
+  struct Seat {
+    uint32_t copy = 0;
+    uint64_t lastUse = 0;
+    Shapes shapes;
+  };
+
+  Seat seats_[8];
+  uint32_t copies_ = 0;
+  uint64_t uses_ = 0;
+};
+
 }  // namespace tapejson

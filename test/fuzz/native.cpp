@@ -42,7 +42,7 @@ Arena makeArena(std::vector<uint64_t>& memory, ArenaHeader header) {
 uint32_t wholeWords(size_t bytes) { return static_cast<uint32_t>((bytes + 7) / 8); }
 
 void build(const Tape& tape, uint32_t numbers, bool mustSucceed) {
-  static Shapes shapes;
+  static ShapesByCopy shapes;
   static const auto program = std::make_unique<Program>();
   Reading strings;
   // A shape is unknown, then new, then known.
