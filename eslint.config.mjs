@@ -16,4 +16,23 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-enum-comparison': 'off',
     },
   },
+  {
+    // Test runners fake or remove these. lib/host/ and Node's modules have what to use instead.
+    files: ['lib/**/*.ts'],
+    ignores: ['lib/cli/**'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        'setImmediate',
+        'setTimeout',
+        'queueMicrotask',
+        'performance',
+        'Date',
+        'TextDecoder',
+        'TextEncoder',
+        'URL',
+        'structuredClone',
+      ],
+    },
+  },
 );

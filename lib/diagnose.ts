@@ -1,4 +1,4 @@
-import type { Failure } from '../types/failure.js';
+import type { Failure, FailureInit } from '../types/failure.js';
 import type { ReadOptions } from '../types/options.js';
 import type { Input } from '../types/values.js';
 import { transientReader } from './document/transient.js';
@@ -67,7 +67,7 @@ export function diagnose(input: Input, options?: ReadOptions): Failure[] {
  * cut, and control characters are shown as escapes. For a legacy code page, give `encoding` again.
  */
 export function formatFailure(
-  failure: Failure,
+  failure: FailureInit,
   input: Input,
   options?: Pick<ReadOptions, 'encoding'>,
 ): string {

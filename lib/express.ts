@@ -10,19 +10,28 @@ import {
   limitInBytes,
   mediaTypeOf,
 } from './server/body-parser.js';
-import { joined, lengthOf } from './server/chunks.js';
+import { joined, lengthOf, type Body } from './server/chunks.js';
 import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
+import { typeMatcher } from './server/media-types.js';
+import { standsBeforeNestParser } from './server/nest.js';
 import { receive } from './server/receive.js';
+import { detectEncoding } from './text/detect.js';
 
 /** The options of `express.json()`, and those of tapejson. */
-export interface JsonOptions extends BodyOptions, LazyOptions {
+export interface JsonOptions extends Omit<BodyOptions, 'reviver'>, LazyOptions {
+  /** As for `JSON.parse`. */
+  reviver?: BodyOptions['reviver'] | null;
+  /** Has no effect, as in `express.json()`. */
+  extended?: boolean | undefined;
   /** As in Express: take only an object or an array. Default `true`. */
   strict?: boolean | undefined;
   /** Which requests to parse: types as for `request.is`, or a test. Default `'application/json'`. */
-  type?: string | string[] | ((request: IncomingMessage) => unknown) | undefined;
+  type?: string | string[] | ((request: IncomingMessage) => unknown) | null | undefined;
   /** Gets the inflated bytes before they are parsed. If it throws, the answer is 403. */
   verify?:
     | ((request: IncomingMessage, response: ServerResponse, bytes: Buffer, charset: string) => void)
+    | false
+    | null
     | undefined;
   /** Take compressed bodies. Default `true`. */
   inflate?: boolean | undefined;
@@ -38,7 +47,12 @@ export type Middleware = (
 ) => void;
 
 /** `_body` is how the parsers of Express 4 tell each other that the body has been read. */
-type Request = IncomingMessage & { body?: unknown; _body?: boolean; is?(types: string[]): unknown };
+type Request = IncomingMessage & {
+  body?: unknown;
+  _body?: boolean;
+  rawBody?: unknown;
+  app?: object;
+};
 
 const DEFAULT_LIMIT = 100 * 1024;
 
@@ -47,7 +61,8 @@ function typeTest(type: NonNullable<JsonOptions['type']>): (request: Request) =>
   const types = [type].flat();
   if (!types.every((each) => typeof each === 'string'))
     throw badArgument('type', 'a string, strings or a function', type);
-  return (request) => types.includes(mediaTypeOf(request) ?? '') || request.is?.(types);
+  const matches = typeMatcher(types);
+  return (request) => matches(mediaTypeOf(request));
 }
 
 function hasBody({ headers }: Request): boolean {
@@ -61,28 +76,59 @@ function isExpress4(request: Request & { param?: unknown }): boolean {
   return typeof request.param === 'function';
 }
 
+/** One object of options often serves `express.urlencoded()` too, and `express.json()` lets it. */
+const OF_OTHER_PARSERS = [
+  'extended',
+  'parameterLimit',
+  'depth',
+  'charsetSentinel',
+  'interpretNumericEntities',
+];
+/** Express takes the default for any of these that is falsy, and for the rest if it is `null`. */
+const UNSET_IF_FALSY = ['type', 'verify', 'reviver', 'defaultCharset'];
+
+type Given = { [Name in keyof JsonOptions]?: Exclude<JsonOptions[Name], null> };
+
+function asExpressReads(options: JsonOptions | undefined): Given {
+  return Object.fromEntries(
+    Object.entries(checkOptions(options)).filter(
+      ([name, value]) =>
+        !OF_OTHER_PARSERS.includes(name) &&
+        (UNSET_IF_FALSY.includes(name) ? value : value !== null),
+    ),
+  );
+}
+
+/** Express decodes a body before it asks whether it is empty, and that drops a byte-order mark. */
+function isEmpty(body: Body): boolean {
+  const length = lengthOf(body);
+  return length === 0 || (length <= 4 && detectEncoding(joined(body), undefined).mark === length);
+}
+
 /** Middleware in place of `express.json()`. The default `limit` is Express's, 100 KiB. */
 export function json(options?: JsonOptions): Middleware {
   const {
     limit,
     lazy = false,
+    rawBody,
     strict = true,
     type = 'application/json',
     verify,
     inflate = true,
     defaultCharset = 'utf-8',
     ...rest
-  } = checkOptions(options);
+  } = asExpressReads(options);
   const parser = new BodyParser(
     {
       ...rest,
       containerRoot: rest.containerRoot ?? checkBoolean(strict, 'strict'),
     },
-    'limit, lazy, type, verify, inflate, defaultCharset',
+    'limit, lazy, type, verify, inflate, defaultCharset, rawBody',
   );
   const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
   const wants = typeTest(type);
   checkBoolean(lazy, 'lazy');
+  checkBoolean(rawBody ?? false, 'rawBody');
   checkBoolean(inflate, 'inflate');
   checkString(defaultCharset, 'defaultCharset');
   if (verify) checkFunction(verify, 'verify');
@@ -94,9 +140,11 @@ export function json(options?: JsonOptions): Middleware {
     request._body = true;
     const received = await receive(request, most, inflate);
     // What `verify` changes in the bytes is parsed too.
-    const body = verify ? [joined(received)] : received;
+    const keepsRaw = rawBody ?? standsBeforeNestParser(request.app);
+    const body = verify || keepsRaw ? [joined(received)] : received;
+    if (keepsRaw) request.rawBody ??= body[0];
     try {
-      verify?.(request, response, body[0], charset);
+      if (verify) verify(request, response, body[0], charset);
     } catch (thrown) {
       const error: Error & { status?: number; statusCode?: number; type?: string } =
         asError(thrown);
@@ -108,7 +156,7 @@ export function json(options?: JsonOptions): Middleware {
       );
     }
     try {
-      if (lengthOf(body) === 0) request.body = lazy ? parseDocument('{}') : {};
+      if (isEmpty(body)) request.body = lazy ? parseDocument('{}') : {};
       else request.body = await parser.parse(body, lazy, encoding);
     } catch (error) {
       throw Object.assign(parseFailed(error), { body: joined(body).toString() });

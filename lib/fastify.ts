@@ -1,12 +1,32 @@
 import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
-import type { BodyOptions, LazyOptions } from '../types/server.js';
+import { types } from 'node:util';
+import type { FastifyOptions } from '../types/server.js';
 import { checkBoolean } from './failure/arguments.js';
 import { BodyParser, checkOptions, limitInBytes } from './server/body-parser.js';
-import { lengthOf, type Body } from './server/chunks.js';
-import { parseFailed } from './server/errors.js';
+import { joined, lengthOf, type Body } from './server/chunks.js';
+import { asError, parseFailed } from './server/errors.js';
+import { toFastifyType } from './server/media-types.js';
+import { standInForNestParser } from './server/nest.js';
 import { codingOf, collect, inflate, inflaterFor } from './server/receive.js';
 
 type Done = (error: Error | null, body?: unknown) => void;
+
+const JSON_TYPE = 'application/json';
+
+let routeContext: symbol | undefined;
+
+/**
+ * Whether the request's route has no `bodyLimit` of its own. `routeOptions` cannot tell that from
+ * one that equals the server's, and only the route's context can.
+ */
+function namesNoLimit(request: FastifyRequest): boolean {
+  routeContext ??= Object.getOwnPropertySymbols(request).find(
+    ({ description }) => description === 'fastify.context',
+  );
+  const context = (routeContext && Reflect.get(request, routeContext)) as
+    { _parserOptions?: { limit?: number | null } } | undefined;
+  return !context?._parserOptions?.limit;
+}
 
 /** Fastify's own error, with ours as its `cause`. */
 function toFastifyError(cause: unknown): Error {
@@ -25,37 +45,43 @@ function toReadingError(error: Error & { type?: string }): Error {
     return new errorCodes.FST_ERR_CTP_INVALID_CONTENT_LENGTH();
   // The error of a preParsing hook's stream keeps its own status.
   const cause: (Error & { statusCode?: number }) | undefined =
-    error.cause instanceof Error ? error.cause : undefined;
+    error.cause === undefined ? undefined : asError(error.cause);
   return cause ? Object.assign(cause, { statusCode: Math.max(cause.statusCode ?? 0, 400) }) : error;
 }
 
 /**
- * A Fastify plugin that takes over `application/json` bodies, in the scope that registers it.
+ * A Fastify plugin that takes over JSON bodies, in the scope that registers it.
  * `limit` replaces the server's `bodyLimit`, and a route's own still wins. Under `lazy`, a route
  * with a body schema gets a plain value all the same, so that it is validated.
  */
 // eslint-disable-next-line @typescript-eslint/require-await
-async function tapejson(
-  fastify: FastifyInstance,
-  options: BodyOptions & LazyOptions,
-): Promise<void> {
-  const { limit, lazy = false, ...rest } = checkOptions(options);
+async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Promise<void> {
+  const { limit, lazy = false, rawBody, type = JSON_TYPE, ...rest } = checkOptions(options);
   for (const ofFastify of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, ofFastify);
-  const parser = new BodyParser(rest, 'limit, lazy');
+  const parser = new BodyParser(rest, 'limit, lazy, type, rawBody');
   const bodyLimit = limitInBytes(limit);
+  const contentTypes = [type].flat().map(toFastifyType);
+  let keepsRaw = checkBoolean(rawBody ?? false, 'rawBody');
   checkBoolean(lazy, 'lazy');
 
-  const parse = (request: FastifyRequest, bytes: Body): unknown =>
-    parser.parse(bytes, lazy && request.routeOptions.schema?.body === undefined);
+  function parse(request: FastifyRequest, received: Body): unknown {
+    const bytes = keepsRaw ? [joined(received)] : received;
+    if (keepsRaw) Object.assign(request, { rawBody: bytes[0] });
+    return parser.parse(bytes, lazy && request.routeOptions.schema?.body === undefined);
+  }
+
+  function limitOf(request: FastifyRequest): number {
+    const ofRoute = request.routeOptions.bodyLimit;
+    if (bodyLimit === undefined || ofRoute !== fastify.initialConfig.bodyLimit) return ofRoute;
+    return namesNoLimit(request) ? bodyLimit : ofRoute;
+  }
 
   async function parseCompressed(request: FastifyRequest, bytes: Body): Promise<unknown> {
     const inflater = inflaterFor(codingOf(request));
-    const ofRoute = request.routeOptions.bodyLimit;
-    const most = ofRoute === fastify.initialConfig.bodyLimit ? (bodyLimit ?? ofRoute) : ofRoute;
     // A preParsing hook may have inflated the body already, and left the header.
     const inflated = await (inflater &&
-      inflate(inflater, bytes, most).catch((error: Error & { statusCode: number }) =>
+      inflate(inflater, bytes, limitOf(request)).catch((error: Error & { statusCode: number }) =>
         error.statusCode === 413 ? Promise.reject(error) : bytes,
       ));
     return parse(request, inflated ?? bytes);
@@ -71,30 +97,27 @@ async function tapejson(
     } catch (error) {
       return done(toFastifyError(error));
     }
-    if (!(body instanceof Promise)) return done(null, body);
+    if (!types.isPromise(body)) return done(null, body);
     body.then(
       (value) => done(null, value),
       (error) => done(toFastifyError(error)),
     );
   }
 
-  fastify.removeContentTypeParser('application/json');
-  if (bodyLimit !== undefined) {
-    // Only Fastify's own reader can tell a route's limit from the server's, to put this between them.
-    fastify.addContentTypeParser(
-      'application/json',
-      { parseAs: 'buffer', bodyLimit },
-      (request, bytes: Buffer, done) => parseBody(request, [bytes], done),
-    );
-    return;
+  // Fastify prefers its own parser for this type to any pattern.
+  if (contentTypes.some((each) => typeof each !== 'string' && JSON_TYPE.search(each) >= 0))
+    contentTypes.push(JSON_TYPE);
+  for (const contentType of new Set(contentTypes)) {
+    fastify.removeContentTypeParser(contentType);
+    // Fastify's reader copies even a single chunk, which measured as much as parsing it.
+    fastify.addContentTypeParser(contentType, (request, payload, done) => {
+      const most = limitOf(request);
+      collect(payload, Number(request.headers['content-length']), most, most, (error, bytes) =>
+        error ? done(toReadingError(error)) : parseBody(request, bytes, done),
+      );
+    });
   }
-  // That reader copies even a single chunk, which measured as much as parsing it.
-  fastify.addContentTypeParser('application/json', (request, payload, done) => {
-    const most = request.routeOptions.bodyLimit;
-    collect(payload, Number(request.headers['content-length']), most, most, (error, bytes) =>
-      error ? done(toReadingError(error)) : parseBody(request, bytes, done),
-    );
-  });
+  standInForNestParser(fastify, () => (keepsRaw = rawBody ?? true));
 }
 
 // These symbols are Fastify's way to name a plugin, and to keep it out of a scope of its own.

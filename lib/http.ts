@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Built, NumberMode, Reviver, ValueOptions } from '../types/options.js';
 import type { BodyOptions } from '../types/server.js';
+import type { JsonValue } from '../types/values.js';
 import type { JsonElement } from './index.js';
 import {
   BodyParser,
@@ -49,8 +50,14 @@ export function readJson<
 >(
   request: IncomingMessage,
   options?: Omit<BodyOptions, keyof ValueOptions> & ValueOptions<N, R>,
-): Promise<Built<N, R>> {
-  return read(request, options, false) as Promise<Built<N, R>>;
+): Promise<Built<N, R>>;
+/** `readJson<Order>(request)` gives the value as that type, unchecked. */
+export function readJson<T = JsonValue>(
+  request: IncomingMessage,
+  options?: BodyOptions,
+): Promise<T>;
+export function readJson(request: IncomingMessage, options?: BodyOptions): Promise<unknown> {
+  return read(request, options, false);
 }
 
 /** Like `readJson`, but gives an owned element, and builds no JS value. */

@@ -8,7 +8,7 @@ import type {
   Reviver,
   ValueOptions,
 } from '../types/options.js';
-import type { JsonType, Source } from '../types/values.js';
+import type { JsonType, JsonValue, Source } from '../types/values.js';
 import { readInBackground } from './document/background.js';
 import { Document } from './document/document.js';
 import { privateReader, readOwned } from './document/owned.js';
@@ -77,23 +77,29 @@ async function readSource(
  * Like `parse`, but a large input is parsed on another thread and built in slices, so that the
  * event loop keeps turning. The caller may change or transfer the input right after the call.
  */
-export async function parseAsync<
+export function parseAsync<
   N extends NumberMode = 'number',
   R extends Reviver | undefined = undefined,
->(source: Source, options?: ReadOptions & ValueOptions<N, R> & AbortOptions): Promise<Built<N, R>> {
+>(source: Source, options?: ReadOptions & ValueOptions<N, R> & AbortOptions): Promise<Built<N, R>>;
+/** `parseAsync<Order>(source)` gives the value as that type, unchecked. */
+export function parseAsync<T = JsonValue>(
+  source: Source,
+  options?: ReadOptions & ValueOptions & AbortOptions,
+): Promise<T>;
+export async function parseAsync(source: Source, options?: unknown): Promise<unknown> {
   const settings = resolveOptions(options, ASYNC_PARSE_RULES, ASYNC_PARSE_DEFAULTS);
   const input = wholeInput(source, settings.signal);
   if (input !== undefined && input.length <= SMALL) {
     const value = valueOfInput(input, settings);
     if (value instanceof Refusal) throw toError(value.failure);
-    return value as Built<N, R>;
+    return value;
   }
   const workspace = Workspace.take(input?.length ?? Infinity);
   const [document, failure] = await readSource(source, settings, workspace);
   if (failure) throw toError(failure);
   const value = await inTurns(buildInSlices(document, document.root, settings), settings.signal);
   workspace?.leave();
-  return value as Built<N, R>;
+  return value;
 }
 
 /**

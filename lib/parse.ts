@@ -1,7 +1,7 @@
 import type { PathLike } from 'node:fs';
 import type { Result } from '../types/failure.js';
 import type { Built, NumberMode, ReadOptions, Reviver, ValueOptions } from '../types/options.js';
-import type { Input, JsonType } from '../types/values.js';
+import type { Input, JsonType, JsonValue } from '../types/values.js';
 import { transientReader } from './document/transient.js';
 import { toError } from './failure/errors.js';
 import { READ_DEFAULTS, READ_RULES } from './options/read.js';
@@ -35,8 +35,10 @@ export function parse<N extends NumberMode = 'number', R extends Reviver | undef
   input: Input,
   options?: (ReadOptions & ValueOptions<N, R>) | null,
 ): Built<N, R>;
+/** `parse<Order>(input)` gives the value as that type, unchecked. A `decoder` checks it. */
+export function parse<T>(input: Input, options?: (ReadOptions & ValueOptions) | null): T;
 /** Like `JSON.parse` with a reviver, which also gets the source text of each primitive. */
-export function parse(input: Input, reviver: Reviver): unknown;
+export function parse<T = unknown>(input: Input, reviver: Reviver): T;
 export function parse(input: Input, options?: unknown): unknown {
   const settings = parseSettings(options);
   return orThrow(valueOfInput(checkInput(input), settings));
@@ -46,25 +48,30 @@ export function parse(input: Input, options?: unknown): unknown {
 export function tryParse<
   N extends NumberMode = 'number',
   R extends Reviver | undefined = undefined,
->(input: Input, options?: ReadOptions & ValueOptions<N, R>): Result<Built<N, R>> {
+>(input: Input, options?: ReadOptions & ValueOptions<N, R>): Result<Built<N, R>>;
+/** `tryParse<Order>(input)` gives the value as that type, unchecked. */
+export function tryParse<T = JsonValue>(
+  input: Input,
+  options?: ReadOptions & ValueOptions,
+): Result<T>;
+export function tryParse(input: Input, options?: unknown): Result<unknown> {
   const result = attemptBuild(parseSettings(options), (settings) =>
     valueOfInput(checkInput(input), settings),
   );
-  return result.value instanceof Refusal
-    ? { ok: false, error: result.value.failure }
-    : (result as Result<Built<N, R>>);
+  return result.value instanceof Refusal ? { ok: false, error: result.value.failure } : result;
 }
 
 /** Like `parse`, for a file. Its failures name the file; one that cannot be read is IO_ERROR. */
 export function parseFile<
   N extends NumberMode = 'number',
   R extends Reviver | undefined = undefined,
->(path: PathLike, options?: ReadOptions & ValueOptions<N, R>): Built<N, R> {
+>(path: PathLike, options?: ReadOptions & ValueOptions<N, R>): Built<N, R>;
+/** `parseFile<Config>(path)` gives the value as that type, unchecked. */
+export function parseFile<T = JsonValue>(path: PathLike, options?: ReadOptions & ValueOptions): T;
+export function parseFile(path: PathLike, options?: unknown): unknown {
   const settings = parseSettings(options);
   const start = startOfFile(path);
-  return orThrow(
-    valueOfInput(readWholeFile(path, start, settings.maxCapacity), settings, start),
-  ) as Built<N, R>;
+  return orThrow(valueOfInput(readWholeFile(path, start, settings.maxCapacity), settings, start));
 }
 
 /** Checks the input without building it. The result's value is the type of the root. */

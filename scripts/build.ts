@@ -2,9 +2,19 @@
 // wrapper over the same code, so that a program never has two copies of a class.
 import { execFileSync } from 'node:child_process';
 import { rmSync, writeFileSync } from 'node:fs';
-import { build, type Plugin } from 'esbuild';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
 
-const shared = { bundle: true, platform: 'node', target: 'node20', packages: 'external' } as const;
+const shared: BuildOptions = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  inject: ['lib/host/globals.ts'],
+};
+
+/** esbuild exports through getters, which cost a call at each use, and which no test can spy on. */
+const PLAIN_EXPORTS = `if (module.exports.__esModule)
+  module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });`;
 
 /** The server entries load the main entry, and do not hold a copy of it. */
 const mainEntryOutside: Plugin = {
@@ -39,12 +49,14 @@ async function main(): Promise<void> {
   await build({
     ...shared,
     entryPoints: { index: 'lib/index.ts', cli: 'lib/cli/main.ts' },
+    footer: { js: PLAIN_EXPORTS },
     outdir: 'dist',
   });
   await build({
     ...shared,
     entryPoints: ['lib/http.ts', 'lib/express.ts', 'lib/fastify.ts'],
     outdir: 'dist',
+    footer: { js: PLAIN_EXPORTS },
     plugins: [mainEntryOutside],
   });
   for (const entry of ['index', 'http', 'express']) {

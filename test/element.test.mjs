@@ -130,6 +130,7 @@ describe('a failed element', () => {
     expect(later.error).toEqual({
       code: 'NO_SUCH_FIELD',
       message: 'The object at "/a/1" has no key "nope".',
+      reason: 'The object at "/a/1" has no key "nope".',
       pointer: '/a/1/nope',
     });
     expect([later.type, later.numberType, later.has('x'), later.isNull()]).toEqual([

@@ -52,5 +52,5 @@ it('keeps a raw lone surrogate of a string, unless strict', () => {
 it('makes a failure plain data, with no stack trace', () => {
   const { error } = parseDocument('?');
   expect(Object.getPrototypeOf(error)).toBe(Object.prototype);
-  expect(Object.keys(error)).toEqual(['code', 'message', 'offset', 'line', 'column']);
+  expect(Object.keys(error)).toEqual(['code', 'message', 'reason', 'offset', 'line', 'column']);
 });

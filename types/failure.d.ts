@@ -51,6 +51,8 @@ export interface Failure extends Partial<Location> {
   readonly code: ErrorCode;
   /** The cause, the place, and the remedy where there is one. */
   readonly message: string;
+  /** The cause and the place, with no advice for the programmer: what a server may tell a client. */
+  readonly reason: string;
   /** For a failed access: the JSON Pointer that was asked for. */
   readonly pointer?: string;
   /** The file that was being read. */
@@ -62,3 +64,6 @@ export interface Failure extends Partial<Location> {
 /** A value, or the failure that stands in its place. */
 export type Result<T> =
   { ok: true; value: T; error?: undefined } | { ok: false; value?: undefined; error: Failure };
+
+/** A failure that a program has made itself. Its `reason` defaults to its `message`. */
+export type FailureInit = Omit<Failure, 'reason'> & { readonly reason?: string | undefined };

@@ -42,7 +42,8 @@ export interface ParserOptions extends ReadOptions {
 }
 
 /** How numbers are built: see `ValueOptions.numbers`. */
-export type NumberMode = 'number' | 'bigint' | 'string' | ((text: string) => unknown);
+export type NumberMode =
+  'number' | 'bigint' | 'bigintString' | 'string' | ((text: string) => unknown);
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- as in JSON.parse's own declaration */
 /** `JSON.parse`'s reviver. `context.source` is the text of a primitive that nothing has changed. */
@@ -63,8 +64,8 @@ export interface ValueOptions<
   R extends Reviver | undefined = Reviver | undefined,
 > {
   /**
-   * `'bigint'` makes an integer outside the safe range a `bigint`. `'string'`, and a function, get
-   * the source text of every number. Default `'number'`.
+   * `'bigint'` makes an integer outside the safe range a `bigint`, and `'bigintString'` its text.
+   * `'string'`, and a function, get the source text of every number. Default `'number'`.
    */
   numbers?: N | ((text: string) => never) | undefined;
   /** Called for every value, as by `JSON.parse`. */
@@ -74,14 +75,20 @@ export interface ValueOptions<
 /** The type of a number that is built in mode `N`. */
 export type NumberOf<N> = N extends 'bigint'
   ? number | bigint
-  : N extends 'string'
-    ? string
-    : N extends (text: string) => infer T
-      ? T
-      : number;
+  : N extends 'bigintString'
+    ? number | string
+    : N extends 'string'
+      ? string
+      : N extends (text: string) => infer T
+        ? T
+        : number;
 
-/** The type of a value that is built in number mode `N`, with the reviver `R`. */
-export type Built<N, R> = [R] extends [undefined] ? JsonValue<NumberOf<N>> : unknown;
+/** The type of a value that is built in number mode `N`, with the reviver `R`. `any` stays. */
+export type Built<N, R> = 0 extends 1 & N
+  ? any // eslint-disable-line @typescript-eslint/no-explicit-any
+  : [R] extends [undefined]
+    ? JsonValue<NumberOf<N>>
+    : unknown;
 
 /** How text is laid out. */
 export interface IndentOptions {

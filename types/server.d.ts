@@ -6,7 +6,10 @@ export interface BodyOptions extends ReadOptions, ValueOptions {
   limit?: number | string | undefined;
 }
 
+/** The options that the two framework entries share. */
 export interface LazyOptions {
+  /** Keep the body's bytes, inflated, as `request.rawBody`, to check a signature. */
+  rawBody?: boolean | undefined;
   /** Make the body an owned `JsonElement`. Then `numbers` and `reviver` are for its `value()` to take. */
   lazy?: boolean | undefined;
 }
@@ -20,4 +23,10 @@ export interface BodyError extends Error {
   /** The kind, as Express names it, such as `'entity.too.large'`. */
   type: string;
   code?: string;
+}
+
+/** The options of the Fastify plugin. */
+export interface FastifyOptions extends BodyOptions, LazyOptions {
+  /** The content types to take, such as `'application/*+json'`. Default `'application/json'`. */
+  type?: string | RegExp | readonly (string | RegExp)[] | undefined;
 }

@@ -1,3 +1,4 @@
+import type { Failure } from '../../types/failure.js';
 import { JsonError, outOfMemory } from '../failure/errors.js';
 import { addon } from '../native/addon.js';
 import { Status } from '../native/protocol.js';
@@ -40,6 +41,8 @@ export class Document {
   careful = false;
   /** Whether `protoKeys: 'remove'` has anything to look for. */
   hasKeysToRemove = false;
+  /** The failure that an element last showed to the program. */
+  lastSeen: Failure | undefined = undefined;
   /** Parses the source again, for a document that can be evicted. */
   reload: (() => Document) | undefined = undefined;
   #tape: Arena | undefined = EMPTY_ARENA;

@@ -1,5 +1,6 @@
 // Steps from one value of a document to another. A step gives a tape index, or says why not.
 import type { Failure } from '../../types/failure.js';
+import { accessFailure } from '../failure/errors.js';
 import { grouped, quote, withArticle } from '../failure/wording.js';
 import { findItem, findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
 import { Tag, tagAt, typeOfTag } from '../tape/tape.js';
@@ -18,11 +19,11 @@ import { splitPath, type PathStep } from './simple-path.js';
 export function wrongType(document: Document, index: number, expected: string, rest = ''): Failure {
   const here = pointerTo(document, index);
   const found = withArticle(typeOfTag(tagAt(document.tape, index)));
-  return {
-    code: 'INCORRECT_TYPE',
-    message: `Expected ${expected} at ${describePointer(here)} but found ${found}.`,
-    pointer: here + rest,
-  };
+  return accessFailure(
+    'INCORRECT_TYPE',
+    `Expected ${expected} at ${describePointer(here)} but found ${found}.`,
+    here + rest,
+  );
 }
 
 /** Why the value at `index` has no child `key`. `steps` are all that were asked for from there. */
@@ -41,11 +42,11 @@ export function noChild(
   const pointer = here + rest;
   if (isKey) {
     const message = `The object at ${describePointer(here)} has no key ${quote(key)}.`;
-    return { code: 'NO_SUCH_FIELD', message, pointer };
+    return accessFailure('NO_SUCH_FIELD', message, pointer);
   }
   const size = grouped(sizeOf(document, index));
   const message = `The array at ${describePointer(here)} has no index ${key}: its size is ${size}.`;
-  return { code: 'INDEX_OUT_OF_BOUNDS', message, pointer };
+  return accessFailure('INDEX_OUT_OF_BOUNDS', message, pointer);
 }
 
 /** The tape index of a member or an item, or `NOT_FOUND`. */

@@ -1,5 +1,6 @@
 // JSON Pointer (RFC 6901): its syntax, and the pointer of a tape entry.
 import type { Failure } from '../../types/failure.js';
+import { accessFailure } from '../failure/errors.js';
 import { quote } from '../failure/wording.js';
 import { findChildAround } from '../tape/children.js';
 import { stringAt, Tag, tagAt } from '../tape/tape.js';
@@ -17,11 +18,11 @@ export function joinPointer(tokens: readonly (string | number)[]): string {
 }
 
 function invalidPointer(pointer: string, reason: string): Failure {
-  return {
-    code: 'INVALID_POINTER',
-    message: `${quote(pointer)} is no valid JSON Pointer: ${reason}.`,
+  return accessFailure(
+    'INVALID_POINTER',
+    `${quote(pointer)} is no valid JSON Pointer: ${reason}.`,
     pointer,
-  };
+  );
 }
 
 /** The pointer's tokens, or the failure that says why it has none. */

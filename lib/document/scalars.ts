@@ -1,5 +1,6 @@
 // The typed getters. Each gives its value, or the failure that stands in its place.
 import type { Failure } from '../../types/failure.js';
+import { failureOf } from '../failure/errors.js';
 import { shorten } from '../failure/wording.js';
 import { integerFromSource, MAX_INTEGER_DIGITS } from '../reader/token-values.js';
 import { sizeOf } from '../tape/children.js';
@@ -14,10 +15,11 @@ function refuseNumber(
   index: number,
   code: Failure['code'],
   problem: string,
+  remedy?: string,
 ): Failure {
   const pointer = pointerTo(document, index);
-  const message = `The number ${shorten(document.textOf(index), 40)} at ${describePointer(pointer)} ${problem}.`;
-  return { code, message, pointer };
+  const reason = `The number ${shorten(document.textOf(index), 40)} at ${describePointer(pointer)} ${problem}.`;
+  return { ...failureOf(code, reason, remedy), pointer };
 }
 
 export function stringOf(document: Document, index: number): string | Failure {
@@ -85,7 +87,8 @@ export function integerOf(document: Document, index: number): number | Failure {
     document,
     index,
     'NUMBER_OUT_OF_RANGE',
-    'is beyond 2^53 - 1; asBigInt() reads it exactly',
+    'is beyond 2^53 - 1',
+    'asBigInt() reads it exactly.',
   );
 }
 

@@ -1,5 +1,6 @@
 // The paths of `atPath`: JSONPath that names one value, and its short forms.
 import type { Failure } from '../../types/failure.js';
+import { failureOf } from '../failure/errors.js';
 import { quote } from '../failure/wording.js';
 
 export interface PathStep {
@@ -8,14 +9,21 @@ export interface PathStep {
   readonly dotted: boolean;
 }
 
+const USE_QUERY = 'query() takes the rest of JSONPath.';
+
 const NAME = /[^\s.[\]'"*?()]+/y;
 const INDEX = /\[\s*(0|-?[1-9]\d*)\s*\]/y;
 const OPENING_QUOTE = /\[\s*(['"])/y;
 const CLOSING_BRACKET = /\s*\]/y;
 
-export function invalidPath(path: string, offset: number, reason: string): Failure {
+export function invalidPath(
+  path: string,
+  offset: number,
+  reason: string,
+  remedy?: string,
+): Failure {
   const message = `${quote(path)} is no valid path: ${reason} at offset ${offset}.`;
-  return { code: 'INVALID_PATH', message, offset, line: 1, column: offset + 1 };
+  return { ...failureOf('INVALID_PATH', message, remedy), offset, line: 1, column: offset + 1 };
 }
 
 function matchAt(pattern: RegExp, path: string, at: number): RegExpExecArray | null {
@@ -52,11 +60,7 @@ export function splitPath(path: string): PathStep[] | Failure {
         ? ([Number(index[1]), at + index[0].length] as const)
         : quotedName(path, at);
       if (!step)
-        return invalidPath(
-          path,
-          at + 1,
-          'expected one index or one quoted name (query() takes the rest of JSONPath)',
-        );
+        return invalidPath(path, at + 1, 'expected one index or one quoted name', USE_QUERY);
       steps.push({ key: step[0], dotted: false });
       at = step[1];
       continue;
@@ -64,7 +68,7 @@ export function splitPath(path: string): PathStep[] | Failure {
     if (path[at] === '.') at++;
     else if (at > 0) return invalidPath(path, at, "expected '.' or '['");
     const name = matchAt(NAME, path, at);
-    if (!name) return invalidPath(path, at, 'expected a name (query() takes the rest of JSONPath)');
+    if (!name) return invalidPath(path, at, 'expected a name', USE_QUERY);
     steps.push({ key: name[0], dotted: true });
     at += name[0].length;
   }

@@ -16,7 +16,7 @@ import { checkInput } from '../text/input.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { buildValue } from '../value/build.js';
 import { preview } from '../document/preview.js';
-import { EXACT_JSON } from '../write/serialize.js';
+import { giveExactJson } from '../write/exact.js';
 import { clear, remove, replace, type Incoming } from './changes.js';
 import { liveComments, writeComments } from './comments.js';
 import { convert, looselyEqual, OUT_OF_RANGE, TARGETS } from './convert.js';
@@ -242,7 +242,7 @@ export class JsonNode implements Iterable<JsonNode> {
         other instanceof JsonNode ? other.#tree : new Tree(fromValue(other).text, READ_DEFAULTS),
       );
     } catch (error) {
-      if (error instanceof TypeError) return false;
+      if ((error as Error | undefined)?.name === 'TypeError') return false;
       throw error;
     }
     return deepEqual(snapshot(this.#tree), theirs, loose ? looselyEqual : undefined);
@@ -302,9 +302,8 @@ export class JsonNode implements Iterable<JsonNode> {
     await writeToStream(this.toBuffer(), stream);
   }
 
-  /** @internal */
-  [EXACT_JSON](): string {
-    return plainJsonOf(this.#tree);
+  static {
+    giveExactJson(this, (node) => plainJsonOf(node.#tree));
   }
 
   /** @internal */

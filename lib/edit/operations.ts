@@ -2,7 +2,7 @@
 import type { Failure } from '../../types/failure.js';
 import { describePointer, joinPointer, splitPointer, tokenPosition } from '../document/pointer.js';
 import { checkString } from '../failure/arguments.js';
-import { toError } from '../failure/errors.js';
+import { accessFailure, toError } from '../failure/errors.js';
 import { withArticle } from '../failure/wording.js';
 import { textOf } from '../text/utf8.js';
 import { quote, serialize } from '../write/serialize.js';
@@ -20,11 +20,13 @@ export function accessError(
   const keys: (string | number)[] = [];
   for (let each = tree; each.slot?.owner; each = each.slot.owner) keys.push(keyOf(each)!);
   const here = joinPointer(keys.reverse());
-  return toError({
-    code,
-    message: `The ${tree.type} at ${describePointer(here)} ${problem}.`,
-    pointer: here + joinPointer(rest),
-  });
+  return toError(
+    accessFailure(
+      code,
+      `The ${tree.type} at ${describePointer(here)} ${problem}.`,
+      here + joinPointer(rest),
+    ),
+  );
 }
 
 export function requireType(

@@ -41,8 +41,7 @@ class Reformatter {
     while (pending.length > 0) {
       const next = pending.pop()!;
       spendOnList(pieces.length, pieces.length, 1, HEAP_PER_PIECE);
-      if (next === null || typeof next === 'string' || next instanceof Uint8Array)
-        pieces.push(next);
+      if (next === null || typeof next === 'string' || ArrayBuffer.isView(next)) pieces.push(next);
       else for (const piece of this.#value(next).reverse()) pending.push(piece);
     }
     return textOf(join(pieces, () => '\n'));

@@ -31,8 +31,8 @@ import { toOutput } from '../text/buffers.js';
 import { JS_STRING } from '../text/origin.js';
 import { escapeSurrogates, textOf } from '../text/utf8.js';
 import { attemptBuild, buildCustom, valueOfLoan } from '../value/build.js';
+import { giveExactJson } from '../write/exact.js';
 import { indentText, minifyValue } from '../write/layout.js';
-import { EXACT_JSON } from '../write/serialize.js';
 import { ChildIterator } from './iterator.js';
 import { staleElement } from './loan.js';
 import { preview } from '../document/preview.js';
@@ -55,7 +55,7 @@ const entryAt = (document: Document, index: number): [string, JsonElement] => [
 ];
 
 function isFailure(value: unknown): value is Failure {
-  return typeof value === 'object' && !(value instanceof Float64Array);
+  return typeof value === 'object' && !ArrayBuffer.isView(value);
 }
 
 /**
@@ -80,8 +80,9 @@ export class JsonElement implements Iterable<JsonElement> {
 
   /** The first failure of the chain that led here, if there was one. */
   get error(): Failure | undefined {
-    if (this.#document.generation !== this.#generation) throw staleElement();
-    return this.#failure;
+    const failure = JsonElement.#failureOf(this);
+    if (failure !== undefined) this.#document.lastSeen = failure;
+    return failure;
   }
 
   /** The kind of value, or `'error'` for a failed element. */
@@ -91,7 +92,7 @@ export class JsonElement implements Iterable<JsonElement> {
 
   /** How a number was written; `undefined` for anything else. `-0` counts as a double. */
   get numberType(): NumberType | undefined {
-    return this.error ? undefined : NUMBER_TYPES.get(JsonElement.#tag(this));
+    return JsonElement.#failureOf(this) ? undefined : NUMBER_TYPES.get(JsonElement.#tag(this));
   }
 
   /** The number of an array's items or an object's members. Throws for anything else. */
@@ -124,7 +125,7 @@ export class JsonElement implements Iterable<JsonElement> {
   /** The value at a JSON Pointer (RFC 6901) from here; else an element with the failure. */
   atPointer(pointer: string): JsonElement {
     checkString(pointer, 'pointer');
-    return this.error
+    return JsonElement.#failureOf(this)
       ? this
       : JsonElement.#reach(this, followPointer(this.#document, this.#index, pointer));
   }
@@ -132,7 +133,7 @@ export class JsonElement implements Iterable<JsonElement> {
   /** The value at a path such as `$.a[1]['b c']` or `a[1].b`; else an element with the failure. */
   atPath(path: string): JsonElement {
     checkString(path, 'path');
-    return this.error
+    return JsonElement.#failureOf(this)
       ? this
       : JsonElement.#reach(this, followPath(this.#document, this.#index, path));
   }
@@ -140,12 +141,14 @@ export class JsonElement implements Iterable<JsonElement> {
   /** Whether this is an object with that key. */
   has(key: string): boolean {
     checkString(key, 'key');
-    return !this.error && findChild(this.#document, this.#index, key) !== NOT_FOUND;
+    return (
+      !JsonElement.#failureOf(this) && findChild(this.#document, this.#index, key) !== NOT_FOUND
+    );
   }
 
   /** Whether this is `null`. A failed element is not. */
   isNull(): boolean {
-    return !this.error && JsonElement.#tag(this) === Tag.Null;
+    return !JsonElement.#failureOf(this) && JsonElement.#tag(this) === Tag.Null;
   }
 
   /** The string; or throws the failure. */
@@ -325,9 +328,8 @@ export class JsonElement implements Iterable<JsonElement> {
     return this.minify();
   }
 
-  /** @internal */
-  [EXACT_JSON](): string {
-    return this.minify();
+  static {
+    giveExactJson(this, (element) => element.minify());
   }
 
   /** An owned copy of this subtree, which never goes stale. A failed element keeps its failure. */
@@ -349,11 +351,18 @@ export class JsonElement implements Iterable<JsonElement> {
   /** @internal */
   [Symbol.for('nodejs.util.inspect.custom')](): string {
     if (this.#document.generation !== this.#generation) return 'JsonElement <stale>';
-    if (this.#failure) return `JsonElement <error> ${this.#failure.code}: ${this.#failure.message}`;
+    const { error } = this;
+    if (error) return `JsonElement <error> ${error.code}: ${error.message}`;
     return `JsonElement <${this.type}> ${preview(this.#document, this.#index)}`;
   }
 
   // The helpers are static because private methods brand each instance, which measured slower.
+  /** For what passes a failure on, or over, and does not show it to the program. */
+  static #failureOf(self: JsonElement): Failure | undefined {
+    if (self.#document.generation !== self.#generation) throw staleElement();
+    return self.#failure;
+  }
+
   static #tag(self: JsonElement): Tag {
     return tagAt(self.#document.tape, self.#index);
   }
@@ -372,7 +381,7 @@ export class JsonElement implements Iterable<JsonElement> {
   }
 
   static #child(self: JsonElement, key: string | number): JsonElement {
-    if (self.error) return self;
+    if (JsonElement.#failureOf(self)) return self;
     const document = self.#document;
     const child = findChild(document, self.#index, key);
     if (child !== NOT_FOUND) return new JsonElement(document, child, undefined);

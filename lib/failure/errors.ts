@@ -1,10 +1,11 @@
-import type { ErrorCode, Failure, Result } from '../../types/failure.js';
+import type { ErrorCode, Failure, FailureInit, Result } from '../../types/failure.js';
 import { isTextCode } from './codes.js';
 
 const DETAILS = ['code', 'offset', 'line', 'column', 'pointer', 'file'] as const;
 
-function copyDetails<T extends object>(from: Failure, to: T): T & Omit<Failure, 'message'> {
+function copyDetails<T extends object>(from: FailureInit, to: T): T & Omit<Failure, 'message'> {
   const details = DETAILS.filter((key) => from[key] !== undefined).map((key) => [key, from[key]]);
+  details.push(['reason', from.reason ?? from.message]);
   return Object.assign(to, Object.fromEntries(details) as Omit<Failure, 'message'>);
 }
 
@@ -16,6 +17,8 @@ function setName(error: { prototype: Error }, value: string): void {
 export class JsonSyntaxError extends SyntaxError implements Failure {
   /** What went wrong, for programs. */
   declare readonly code: ErrorCode;
+  /** The cause and the place, with no advice for the programmer. */
+  declare readonly reason: string;
   /** From 0: bytes for bytes, UTF-16 units for a string. */
   declare readonly offset?: number;
   /** From 1. */
@@ -25,7 +28,7 @@ export class JsonSyntaxError extends SyntaxError implements Failure {
   /** The file that was being read. */
   declare readonly file?: string;
 
-  constructor(failure: Failure) {
+  constructor(failure: FailureInit) {
     super(failure.message);
     copyDetails(failure, this);
   }
@@ -36,6 +39,8 @@ setName(JsonSyntaxError, 'JsonSyntaxError');
 export class JsonError extends Error implements Failure {
   /** What went wrong, for programs. */
   declare readonly code: ErrorCode;
+  /** The cause and the place, with no advice for the programmer. */
+  declare readonly reason: string;
   /** From 0: bytes for bytes, UTF-16 units for a string. */
   declare readonly offset?: number;
   /** From 1. */
@@ -47,12 +52,22 @@ export class JsonError extends Error implements Failure {
   /** The file that was being read. */
   declare readonly file?: string;
 
-  constructor(failure: Failure) {
+  constructor(failure: FailureInit) {
     super(failure.message, failure.cause === undefined ? undefined : { cause: failure.cause });
     copyDetails(failure, this);
   }
 }
 setName(JsonError, 'JsonError');
+
+/** @internal A failure whose message is its reason, and then what the programmer can do. */
+export function failureOf(code: ErrorCode, reason: string, remedy = ''): Failure {
+  return { code, message: remedy === '' ? reason : `${reason} ${remedy}`, reason };
+}
+
+/** @internal A failure of the value at a JSON Pointer. */
+export function accessFailure(code: ErrorCode, reason: string, pointer: string): Failure {
+  return { code, message: reason, reason, pointer };
+}
 
 /** @internal NUMBER_OUT_OF_RANGE is a text code, unless it comes from an access. */
 export function toError(failure: Failure): JsonSyntaxError | JsonError {
@@ -84,6 +99,6 @@ export function attempt<T>(work: () => T): Result<T> {
 }
 
 /** @internal */
-export function outOfMemory(what: string): JsonError {
-  return new JsonError({ code: 'OUT_OF_MEMORY', message: `Out of memory: ${what}.` });
+export function outOfMemory(what: string, remedy?: string): JsonError {
+  return new JsonError(failureOf('OUT_OF_MEMORY', `Out of memory: ${what}.`, remedy));
 }

@@ -1,5 +1,8 @@
 // V8 aborts the process when its heap is full, or an array too long. These checks fail before that.
-import { JsonError, outOfMemory } from './errors.js';
+import type { HeapInfo } from 'node:v8';
+import { addon } from '../native/addon.js';
+import { failureOf, JsonError, outOfMemory } from './errors.js';
+import { oldGenerationLimit } from './heap-limit.js';
 import { grouped } from './wording.js';
 
 /** Shares of the limit: from the first on garbage is collected, and the second must then do. */
@@ -15,45 +18,24 @@ const LEAST_WATCHED = 1 << 17;
 /** The heap is looked at whenever about so many more bytes are due. */
 const BETWEEN_LOOKS = 1 << 20;
 
-let limit: number | undefined;
-
-/** The old generation's limit. V8 reports only its sum with the young generation's. */
-function oldGenerationLimit(): number {
-  const total = process.getBuiltinModule('node:v8').getHeapStatistics().heap_size_limit;
-  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
-  const given = [...flags.matchAll(/--max[-_]old[-_]space[-_]size[= ](\d+)/g)].at(-1)?.[1];
-  const { resourceLimits } = process.getBuiltinModule('node:worker_threads');
-  const megabytes = Number(given) || resourceLimits?.maxOldGenerationSizeMb;
-  return Math.min(total, megabytes ? megabytes * 2 ** 20 : total * 0.95);
-}
+const heapStatistics = (): HeapInfo => process.getBuiltinModule('node:v8').getHeapStatistics();
 
 export function heapHasRoom(bytes: number, share = CROWDED): boolean {
   // Bun's heap has no such limit.
   if (process.versions.bun) return true;
-  const used = process.getBuiltinModule('node:v8').getHeapStatistics().used_heap_size;
-  return used + bytes <= (limit ??= oldGenerationLimit()) * share;
-}
-
-let collect: (() => void) | undefined;
-
-/** V8 hands out its collector only to a context that is made while the flag is set. */
-function borrowCollector(): () => void {
-  if (globalThis.gc) return () => void globalThis.gc?.();
-  const v8 = process.getBuiltinModule('node:v8');
-  v8.setFlagsFromString('--expose-gc');
-  const collector = process.getBuiltinModule('node:vm').runInNewContext('gc') as () => void;
-  v8.setFlagsFromString('--no-expose-gc');
-  return collector;
+  const { used_heap_size: used, heap_size_limit: total } = heapStatistics();
+  return used + bytes <= oldGenerationLimit(total) * share;
 }
 
 /** Throws unless the heap has room for `bytes` more, once its garbage is gone. */
 function checkHeap(bytes: number): void {
   if (heapHasRoom(bytes)) return;
-  (collect ??= borrowCollector())();
+  const total = heapStatistics().heap_size_limit;
+  addon.collectGarbage(total / 2 ** 20);
   if (heapHasRoom(bytes, FULL)) return;
   throw outOfMemory(
-    `the work would not fit in the JS heap (${grouped(Math.round(limit! / 2 ** 20))} MB). ` +
-      'Read the document through elements or a stream, or raise --max-old-space-size',
+    `the work would not fit in the JS heap (${grouped(Math.round(oldGenerationLimit(total) / 2 ** 20))} MB)`,
+    'Read the document through elements or a stream, or raise --max-old-space-size.',
   );
 }
 
@@ -88,10 +70,13 @@ export function spendHeap(size: number, bytes: number, growth = 0): void {
 /** `spendHeap` for a list that has `length` items, and gets `count` more of `bytes` each. */
 export function spendOnList(size: number, length: number, count: number, bytes = 0): void {
   if (length + count > MOST_ITEMS) {
-    throw new JsonError({
-      code: 'CAPACITY',
-      message: `A list of ${grouped(length + count)} entries is more than V8 can hold. Read the document through elements or a stream.`,
-    });
+    throw new JsonError(
+      failureOf(
+        'CAPACITY',
+        `A list of ${grouped(length + count)} entries is more than V8 can hold.`,
+        'Read the document through elements or a stream.',
+      ),
+    );
   }
   spendHeap(size, count * (bytes + HEAP_PER_ITEM), length * HEAP_PER_ITEM);
 }

@@ -1,4 +1,5 @@
 import { join, resolve } from 'node:path';
+import { types } from 'node:util';
 import type { Addon } from '../../types/addon.js';
 
 function load(): Addon {
@@ -13,6 +14,20 @@ function load(): Addon {
   return findAddon(join(__dirname, '..'));
 }
 
+function remedyFor(cause: unknown): string {
+  const code = (cause as { code?: unknown } | undefined)?.code;
+  if (code === 'ERR_ACCESS_DENIED')
+    return "start Node with --allow-addons, and with --allow-fs-read for tapejson's folder.";
+  if (code === 'ERR_DLOPEN_DISABLED')
+    return 'start Node with --allow-addons if it runs under --permission, and without --no-addons.';
+  if (process.env.TAPEJSON_ADDON)
+    return 'point TAPEJSON_ADDON at a tapejson.node that was built for this platform, or unset it.';
+  return (
+    'run `npm rebuild tapejson` with install scripts allowed; that needs Python, make and a C++17 compiler. ' +
+    'In a bundle, mark tapejson as external, or point TAPEJSON_ADDON at its tapejson.node.'
+  );
+}
+
 function cannotLoad(cause: unknown): Error {
   const { header } = process.report.getReport() as { header?: { glibcVersionRuntime?: string } };
   const libc =
@@ -21,11 +36,8 @@ function cannotLoad(cause: unknown): Error {
       : '';
   const lines = [
     `tapejson cannot load its native addon on ${process.platform}-${process.arch} (Node ${process.versions.node}${libc}).`,
-    `Cause: ${cause instanceof Error ? cause.message.trim() : String(cause)}`,
-    process.env.TAPEJSON_ADDON
-      ? 'Remedy: point TAPEJSON_ADDON at a tapejson.node that was built for this platform, or unset it.'
-      : 'Remedy: run `npm rebuild tapejson` with install scripts allowed; that needs Python, make and a C++17 compiler. ' +
-        'In a bundle, mark tapejson as external, or point TAPEJSON_ADDON at its tapejson.node.',
+    `Cause: ${types.isNativeError(cause) ? cause.message.trim() : String(cause)}`,
+    `Remedy: ${remedyFor(cause)}`,
   ];
   return new Error(lines.join('\n'), { cause });
 }

@@ -36,7 +36,8 @@ export function kernelName(kernel: number): string {
 
 /** The kernels in this build, fastest first, and whether this CPU can run each. */
 export function implementations(): Implementation[] {
-  return addon.kernels.map((kernel) => ({ ...kernel }));
+  // The addon's own array belongs to the realm that loaded it first.
+  return Array.from(addon.kernels, (kernel) => ({ ...kernel }));
 }
 
 /** This thread's kernel: the fastest supported one, unless another was chosen. */

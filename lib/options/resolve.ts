@@ -7,6 +7,9 @@ export type Rule<T> = (value: unknown, name: string) => T;
 /** The options that a function takes, each with its rule. */
 export type Rules<T> = { readonly [K in keyof T]?: Rule<T[K]> };
 
+const READ_OPTION =
+  /^(?:maxCapacity|maxDepth|syntax|strict|containerRoot|duplicateKeys|protoKeys|encoding)$/;
+
 /** The names and the values of the options, in turns. */
 type Given = readonly unknown[];
 
@@ -23,13 +26,24 @@ function isAsLastTime(given: Given): boolean {
   return true;
 }
 
+/** A sentence for an option that belongs to the other half of the work: reading, or building. */
+function whereItGoes(name: string, rules: object): string {
+  if (/^(?:numbers|reviver|decoder)$/.test(name) && 'syntax' in rules && !('numbers' in rules))
+    return " It goes where values are built: to a stream's values() or batches(), or to value().";
+  if (READ_OPTION.test(name) && 'numbers' in rules)
+    return ' It goes to the function that reads the input.';
+  return '';
+}
+
 function check<T extends object>(given: Given, rules: Rules<T>, defaults: T): T {
   const settings = { ...defaults };
   for (let i = 0; i < given.length; i += 2) {
     const name = given[i] as keyof T & string;
     if (!Object.hasOwn(rules, name)) {
       const known = Object.keys(rules).join(', ');
-      throw new TypeError(`Unknown option ${quote(name)}. The options here are: ${known}.`);
+      throw new TypeError(
+        `Unknown option ${quote(name)}.${whereItGoes(name, rules)} The options here are: ${known}.`,
+      );
     }
     if (given[i + 1] !== undefined) settings[name] = rules[name]!(given[i + 1], name);
   }

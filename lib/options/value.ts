@@ -17,7 +17,7 @@ export const VALUE_RULES: Rules<ValueSettings> = {
   numbers: (value, name) =>
     typeof value === 'function'
       ? (value as NumberMode)
-      : checkChoice(value, name, ['number', 'bigint', 'string'] as const),
+      : checkChoice(value, name, ['number', 'bigint', 'bigintString', 'string'] as const),
   reviver: (value, name) => checkFunction(value as Reviver, name),
 };
 

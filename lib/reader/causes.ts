@@ -1,6 +1,7 @@
 // Guesses why a text is wrong from the bytes around the fault, and names the remedy.
 import type { Origin } from '../text/origin.js';
 import { asBuffer } from '../text/buffers.js';
+import { NoCodePoint, readCodePoint } from '../text/utf8.js';
 import { Expect, type Fault, type FaultCode } from './fault.js';
 import type { Reader } from './reader.js';
 
@@ -36,6 +37,7 @@ const REMEDIES: Partial<Record<FaultCode, string>> = {
   LONE_SURROGATE: 'Turn strict off to keep it.',
   DUPLICATE_KEY: "Remove one, or pass duplicateKeys: 'last'.",
   FORBIDDEN_KEY: "Pass protoKeys: 'remove' to leave it out, or 'keep' to make it an own property.",
+  BAD_ROOT: 'Turn containerRoot off to read any value.',
   DEPTH: 'Raise maxDepth if such nesting is expected.',
   CONTROL_CHARACTER: 'Write it as an escape, such as \\t or \\u0000.',
   INVALID_ESCAPE: 'Write \\\\ for a backslash.',
@@ -182,8 +184,15 @@ export function wordMayGoOn(reader: Reader): boolean {
   return !final && left < LONGEST_WORD && WORD.exec(wordAhead(reader, fault!))![0].length === left;
 }
 
+/** Whether the bytes at the fault are the good beginning of a character, and the last there are. */
+export function endsInsideCharacter({ scanner }: Reader, { code, at }: Fault): boolean {
+  const { bytes, base, end } = scanner;
+  return code === 'INVALID_ENCODING' && readCodePoint(bytes, at - base, end) === NoCodePoint.Cut;
+}
+
 /** A sentence on the likely cause and its remedy, or an empty string. */
 export function likelyCause(fault: Fault, reader: Reader, place: Origin): string {
+  if (endsInsideCharacter(reader, fault)) return REMEDIES.UNEXPECTED_END!;
   const { code } = fault;
   const { scanner } = reader;
   const pos = Math.max(0, fault.at - scanner.base);

@@ -4,7 +4,7 @@ import { grouped, hex, printable, quote, shorten } from '../failure/wording.js';
 import { failureAt } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { readCodePoint } from '../text/utf8.js';
-import { likelyCause } from './causes.js';
+import { endsInsideCharacter, likelyCause } from './causes.js';
 import { Expect, type Fault } from './fault.js';
 import type { Reader } from './reader.js';
 
@@ -64,7 +64,7 @@ function describe(fault: Fault, reader: Reader, locate: Locate, place: Origin): 
     case 'INVALID_NUMBER':
       return `A number cannot go on with ${found()}`;
     case 'NUMBER_OUT_OF_RANGE':
-      return `The number ${shorten(subject)} is beyond what strict allows (a double, or a 64-bit integer)`;
+      return `The number ${shorten(subject)} fits neither a double nor a 64-bit integer,`;
     case 'UNCLOSED_STRING':
       return describeUnclosed('string', reader, locate);
     case 'CONTROL_CHARACTER':
@@ -76,8 +76,10 @@ function describe(fault: Fault, reader: Reader, locate: Locate, place: Origin): 
         ? `A \\u escape in a key is not valid with ${found()}`
         : `A \\u escape needs four hexadecimal digits but found ${found()}`;
     case 'LONE_SURROGATE':
-      return 'A string holds half of a surrogate pair, which strict forbids,';
+      return 'A string holds half of a surrogate pair';
     case 'INVALID_ENCODING':
+      if (endsInsideCharacter(reader, fault))
+        return 'The input ends inside a character: it is cut off';
       return place.encoding.name === 'utf-8'
         ? `Found ${describeByte(reader, fault.at)}, which begins no valid UTF-8 character,`
         : `Found bytes that are not valid ${place.encoding.name.toUpperCase()}`;
@@ -86,13 +88,13 @@ function describe(fault: Fault, reader: Reader, locate: Locate, place: Origin): 
     case 'UNCLOSED_COMMENT':
       return describeUnclosed('comment', reader, locate);
     case 'BAD_ROOT':
-      return `Expected an object or an array as the root (containerRoot) but found ${found()}`;
+      return `Expected an object or an array as the root but found ${found()}`;
     case 'DUPLICATE_KEY':
       return `The key ${quote(subject)} is repeated`;
     case 'FORBIDDEN_KEY':
       return `Found the key ${quote(subject)}, which could be used to change a prototype,`;
     case 'DEPTH':
-      return `Containers are nested deeper than maxDepth (${grouped(reader.settings.maxDepth)})`;
+      return `Containers are nested more than ${grouped(reader.settings.maxDepth)} deep`;
   }
 }
 

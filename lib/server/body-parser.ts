@@ -10,10 +10,10 @@ import { joinedForNow, type Body } from './chunks.js';
 const LARGE_FOR_VALUES = 1 << 17;
 const LARGE_FOR_DOCUMENTS = 1_000_000;
 
-const UNITS = ['b', 'kb', 'mb', 'gb', 'tb'];
+const UNITS = ['b', 'kb', 'mb', 'gb', 'tb', 'pb'];
 
-export function checkOptions<T>(options: T | undefined): Partial<T> {
-  if (options !== undefined && Object(options) !== options)
+export function checkOptions<T>(options: T | null | undefined): Partial<T> {
+  if (options !== undefined && options !== null && Object(options) !== options)
     throw badArgument('options', 'an object', options);
   return options ?? {};
 }
@@ -22,7 +22,9 @@ export function limitInBytes(limit: unknown): number | undefined {
   if (limit === undefined || limit === null) return undefined;
   if (typeof limit === 'number' && limit >= 0) return Math.floor(limit);
   const size =
-    typeof limit === 'string' ? /^(\d+(?:\.\d+)?) *([kmgt]?b)?$/.exec(limit.toLowerCase()) : null;
+    typeof limit === 'string'
+      ? /^\+?(\d+(?:\.\d+)?) *([kmgtp]?b)?$/.exec(limit.toLowerCase())
+      : null;
   if (!size) throw badArgument('limit', "a number of bytes, or a size such as '2mb'", limit);
   return Math.floor(Number(size[1]) * 1024 ** UNITS.indexOf(size[2] ?? 'b'));
 }
@@ -66,7 +68,7 @@ export class BodyParser {
     this.#forValues = {
       ...this.#forDocuments,
       ...(numbers !== undefined && { numbers }),
-      ...(reviver !== undefined && { reviver }),
+      ...(reviver && { reviver }),
     };
     try {
       tryParse('', this.#forValues);
@@ -82,7 +84,8 @@ export class BodyParser {
     const bytes = joinedForNow(body);
     const shared = lazy ? this.#forDocuments : this.#forValues;
     const options = encoding === undefined ? shared : { ...shared, encoding };
-    if (!lazy) return (bytes.length > LARGE_FOR_VALUES ? parseAsync : parse)(bytes, options);
+    if (!lazy)
+      return bytes.length > LARGE_FOR_VALUES ? parseAsync(bytes, options) : parse(bytes, options);
     if (bytes.length <= LARGE_FOR_DOCUMENTS) return parseDocument(bytes, options).orThrow();
     return parseDocumentAsync(bytes, options).then((root) => root.orThrow());
   }

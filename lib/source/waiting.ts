@@ -1,6 +1,17 @@
-/** Lets timers and I/O have a turn. */
+function nextMessage(): Promise<void> {
+  const { port1, port2 } = new (process.getBuiltinModule('node:worker_threads').MessageChannel)();
+  return new Promise((resolve) => {
+    port1.once('message', () => resolve(port1.close()));
+    port2.postMessage(0);
+  });
+}
+
+/**
+ * Lets timers and I/O have a turn. Fake timers would hold `setImmediate` back, but not a message.
+ * Between two messages, the event loop goes through all its phases.
+ */
 export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
+  return nextMessage().then(nextMessage);
 }
 
 /** Settles as `work` does, or rejects as soon as the signal aborts. */
@@ -21,6 +32,7 @@ export async function inTurns<T>(
   work: Generator<void, T>,
   signal: AbortSignal | undefined,
 ): Promise<T> {
+  const { performance } = process.getBuiltinModule('node:perf_hooks');
   for (;;) {
     signal?.throwIfAborted();
     for (const stop = performance.now() + SLICE_MS; performance.now() < stop;) {

@@ -46,6 +46,8 @@ export class Batches {
   end = 0;
   /** The most bytes of the next batch. */
   size: number;
+  /** The failure that ended the documents, if an element has carried it out. */
+  private ending: Failure | undefined = undefined;
 
   constructor(
     private readonly reader: DocumentReader,
@@ -65,11 +67,18 @@ export class Batches {
   }
 
   /** The element for a failure, or `undefined` if `onError` has dealt with it. */
-  fail(failure: Failure, onError: OnError): JsonElement | undefined {
+  fail(failure: Failure, onError: OnError, isLast: boolean): JsonElement | undefined {
     if (onError === 'throw') throw toError(failure);
-    if (onError === 'yield') return new JsonElement(this.document, Layout.FirstValue, failure);
-    onError(failure);
-    return undefined;
+    if (onError !== 'yield') return void onError(failure);
+    if (isLast) this.ending = failure;
+    return new JsonElement(this.document, Layout.FirstValue, failure);
+  }
+
+  /** Called at the end. A failure that cut the documents short must not pass for one of them. */
+  throwIfUnseen(): void {
+    const { ending } = this;
+    this.ending = undefined;
+    if (ending && ending !== this.document.lastSeen) throw toError(ending);
   }
 
   /** Ends the last loan, and finds the next documents. */

@@ -1,6 +1,7 @@
 import type { Built, NumberMode, Reviver, ValueOptions } from '../../types/options.js';
 import type { JsonElement } from '../element/element.js';
 import { checkFunction } from '../failure/arguments.js';
+import { isThenable } from '../host/thenable.js';
 import { resolveOptions } from '../options/resolve.js';
 import type { OnError } from '../options/stream.js';
 import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
@@ -15,7 +16,7 @@ import { Elements, ValueBatches, Values } from './supplies.js';
  * until the next; `keep()` makes an owned one. Stopping early closes the source.
  */
 export interface DocumentStream extends AsyncIterable<JsonElement> {
-  /** Visits each element, with no promise for each. If `visit` returns one, it is awaited. */
+  /** Visits each element, with no promise for each. A thenable that `visit` returns is awaited. */
   forEach(visit: (element: JsonElement) => unknown): Promise<void>;
   /** Each document as plain JS. A failure is thrown after the good values before it. */
   values<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
@@ -94,11 +95,11 @@ function visitAll(
   pump: Pump,
   elements: Elements,
   visit: (element: JsonElement) => unknown,
-): Promise<unknown> | undefined {
+): PromiseLike<unknown> | undefined {
   for (;;) {
     const next = elements.poll();
     if (next !== Next.Documents) return next === Next.More ? pump.wait() : undefined;
     const result = visit(elements.item);
-    if (result instanceof Promise) return result as Promise<unknown>;
+    if (isThenable(result)) return result;
   }
 }

@@ -26,6 +26,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
   private readonly batches: Batches;
   private readonly window = new Window();
   private readonly onError: OnError;
+  private readonly isLines: boolean;
   private framer: Framer | undefined;
   private refusal: Failure | undefined;
   /** The generation that the last step left, if there was one. */
@@ -40,7 +41,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     // A batch that grew could outgrow what the parser has reserved.
     this.batches = new Batches(reader, Math.min(USUAL_SIZE, many.maxCapacity));
     const settings = { ...reader.settings, maxCapacity: many.maxCapacity };
-    const isLines = many.format === 'lines';
+    const isLines = (this.isLines = many.format === 'lines');
     const decoder = new ChunkDecoder(settings, new Origin(UTF8, undefined, !isLines));
     const { window } = this;
     [window.bytes, spare] = [spare, NO_BYTES];
@@ -57,7 +58,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     const { document } = batches;
     if (this.generation !== document.generation && this.generation >= 0) throw staleElement();
     const element = batches.index < batches.end ? batches.lend() : this.refill();
-    if (element === undefined) return this.return();
+    if (element === undefined) return this.end();
     this.generation = document.generation;
     return { value: element, done: false };
   }
@@ -76,6 +77,12 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     return this;
   }
 
+  private end(): IteratorResult<JsonElement, undefined> {
+    const done = this.return();
+    this.batches.throwIfUnseen();
+    return done;
+  }
+
   private refill(): JsonElement | undefined {
     const { batches } = this;
     while (this.framer || this.refusal) {
@@ -85,7 +92,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
       if (typeof next === 'object') {
         if (this.onError === 'throw') this.return();
         this.generation = batches.document.generation;
-        const element = batches.fail(next, this.onError);
+        const element = batches.fail(next, this.onError, !this.isLines || !this.framer);
         if (element) return element;
         // The callback may have stepped this iterator itself.
         if (batches.index < batches.end) return this.next().value;

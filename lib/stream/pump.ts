@@ -54,6 +54,11 @@ export class Pump {
     return this.plan.settings.signal?.aborted === true;
   }
 
+  /** Whether nothing can follow the failure that `poll` has just given. */
+  get endsAtFailure(): boolean {
+    return this.#closed || !this.plan.isLines;
+  }
+
   /** Ends the last loan and looks for documents, without waiting. After `More`, call `wait`. */
   poll(): Next | Failure {
     const { batches } = this;

@@ -28,8 +28,10 @@ export class Elements implements Supply<JsonElement> {
     // Closing the pump leaves nothing waiting, so this sees an abort too.
     while (batches.index >= batches.end) {
       const next = pump.poll();
+      if (next === Next.End) batches.throwIfUnseen();
       if (next === Next.More || next === Next.End) return next;
-      const failed = next === Next.Documents ? undefined : batches.fail(next, this.onError);
+      const failed =
+        next === Next.Documents ? undefined : batches.fail(next, this.onError, pump.endsAtFailure);
       if (failed) {
         this.item = failed;
         return Next.Documents;

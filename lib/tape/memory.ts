@@ -1,4 +1,4 @@
-import { JsonError } from '../failure/errors.js';
+import { failureOf, JsonError } from '../failure/errors.js';
 import { grouped } from '../failure/wording.js';
 import { PADDING } from '../text/buffers.js';
 import { Arena, arenaSize, EMPTY_ARENA, MAX_WORDS, regionsFor, type Regions } from './arena.js';
@@ -11,11 +11,13 @@ const FAR_SMALLER = 8;
 const HEADROOM = 1.25;
 
 export function tapeTooLarge(): JsonError {
-  return new JsonError({
-    code: 'CAPACITY',
-    message:
-      'The parsed document is too large for 32-bit offsets. Read it in parts, with streamArray.',
-  });
+  return new JsonError(
+    failureOf(
+      'CAPACITY',
+      'The parsed document is too large for 32-bit offsets.',
+      'Read it in parts, with streamArray.',
+    ),
+  );
 }
 
 /** Owns an arena, and decides when it grows and when it shrinks. */
@@ -110,10 +112,13 @@ export class Memory {
   #allocate(regions: Regions): Arena {
     const size = arenaSize(regions);
     if (size > this.maxMemory) {
-      throw new JsonError({
-        code: 'OUT_OF_MEMORY',
-        message: `The document needs ${grouped(size)} bytes, and maxMemory is ${grouped(this.maxMemory)}.`,
-      });
+      throw new JsonError(
+        failureOf(
+          'OUT_OF_MEMORY',
+          `The document needs ${grouped(size)} bytes, which is past the limit.`,
+          `maxMemory is ${grouped(this.maxMemory)}.`,
+        ),
+      );
     }
     if (regions.tape / 8 > MAX_WORDS) throw tapeTooLarge();
     return new Arena(regions);

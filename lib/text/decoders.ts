@@ -1,5 +1,6 @@
 // Decoders for every encoding but UTF-8. What cannot be decoded becomes a lone surrogate, which the
 // careful reader refuses in bytes. So the failure gets its place, and its turn among other failures.
+import { TextDecoder } from 'node:util';
 import { badArgument } from '../failure/arguments.js';
 import { ByteList } from './byte-list.js';
 import { NO_BYTES } from './buffers.js';

@@ -1,5 +1,5 @@
 // Shows the line of a failure, with a caret under its place.
-import type { Failure } from '../../types/failure.js';
+import type { FailureInit } from '../../types/failure.js';
 import { printable } from '../failure/wording.js';
 import { asBuffer } from './buffers.js';
 import { createDecoder } from './decoders.js';
@@ -48,7 +48,7 @@ function mark(line: number, before: string, after: string, column: number): stri
 
 /** Two lines of text. `bytes` are the input from `base` on, in the encoding called `name`. */
 export function excerptOfBytes(
-  failure: Failure,
+  failure: FailureInit,
   bytes: Uint8Array,
   base: number,
   name: string,
@@ -65,7 +65,7 @@ export function excerptOfBytes(
 }
 
 export function excerpt(
-  failure: Failure,
+  failure: FailureInit,
   input: string | Uint8Array,
   encoding: string | undefined,
 ): string {
@@ -76,6 +76,6 @@ export function excerpt(
   return mark(failure.line!, before, input.slice(offset, offset + REACH), failure.column!);
 }
 
-export function hasPlace(failure: Failure): boolean {
+export function hasPlace(failure: FailureInit): boolean {
   return Number.isInteger(failure.offset) && Number.isInteger(failure.line);
 }

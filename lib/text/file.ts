@@ -1,9 +1,10 @@
 import { closeSync, fstatSync, openSync, readSync, type PathLike } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import { badArgument } from '../failure/arguments.js';
 import { JsonError, toError } from '../failure/errors.js';
 import { printable } from '../failure/wording.js';
-import { MAX_BYTES, NO_BYTES } from './buffers.js';
+import { asBuffer, MAX_BYTES, NO_BYTES } from './buffers.js';
 import { ByteList } from './byte-list.js';
 import { tooLarge } from './input.js';
 import { Origin, UTF8 } from './origin.js';
@@ -14,8 +15,9 @@ const LARGEST_READ = 1 << 30;
 /** Checks a path argument, and gives the name that messages use. */
 export function fileName(path: PathLike): string {
   if (typeof path === 'string') return path;
-  if (path instanceof URL) return fileURLToPath(path);
-  if (Buffer.isBuffer(path)) return path.toString();
+  if (types.isUint8Array(path)) return asBuffer(path).toString();
+  // As `node:fs` does, this takes a URL of any realm or library.
+  if (typeof path?.href === 'string' && path.protocol) return fileURLToPath(path.href);
   throw badArgument('path', 'a string, a Buffer or a URL', path);
 }
 
@@ -25,7 +27,7 @@ export function startOfFile(path: PathLike): Origin {
 
 /** IO_ERROR for an error of the system; any other error as it is. */
 export function ioError(cause: unknown, file: string): unknown {
-  if (!(cause instanceof Object) || !('syscall' in cause)) return cause;
+  if (typeof cause !== 'object' || cause === null || !('syscall' in cause)) return cause;
   const reason = (cause as NodeJS.ErrnoException).message.split(',')[0];
   const message = printable(`Cannot read ${file}: ${reason}.`);
   return new JsonError({ code: 'IO_ERROR', message, file, cause });

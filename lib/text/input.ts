@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import type { Failure } from '../../types/failure.js';
 import type { Input } from '../../types/values.js';
 import { badArgument } from '../failure/arguments.js';
-import { toError } from '../failure/errors.js';
+import { failureOf, toError } from '../failure/errors.js';
 import { grouped, printable } from '../failure/wording.js';
 import { copyBytes, MAX_BYTES, NO_BYTES } from './buffers.js';
 import { createDecoder, transcode } from './decoders.js';
@@ -62,8 +62,7 @@ export function failureAt(
 ): Failure {
   const { offset, line, column, file } = place;
   const where = `line ${line}, column ${column}${file === undefined ? '' : ` of ${printable(file)}`}`;
-  const message = `${cause} at ${where}.${remedy && ` ${remedy}`}`;
-  const failure = { code, message, offset, line, column };
+  const failure = { ...failureOf(code, `${cause} at ${where}.`, remedy), offset, line, column };
   return file === undefined ? failure : { ...failure, file };
 }
 
@@ -72,7 +71,7 @@ export function tooLarge(maxCapacity: number, start: Origin, hint = ''): Failure
     maxCapacity < MAX_BYTES
       ? 'Raise maxCapacity to read it.'
       : 'Read it in parts, with streamArray or streamMany.';
-  const cause = `A document larger than maxCapacity (${grouped(maxCapacity)} bytes) begins`;
+  const cause = `A document larger than ${grouped(maxCapacity)} bytes begins`;
   return failureAt('CAPACITY', cause, start, remedy + hint);
 }
 
@@ -83,7 +82,7 @@ export function checkDetected(detected: Detected, settings: TextSettings, start:
   const found = name === 'utf-8' ? 'A byte-order mark' : `Text in ${name.toUpperCase()}`;
   const remedy = 'Save it as UTF-8 with no mark, or turn strict off.';
   throw toError(
-    failureAt('INVALID_ENCODING', `${found}, which strict forbids, begins`, start, remedy),
+    failureAt('INVALID_ENCODING', `${found}, which is not allowed, begins`, start, remedy),
   );
 }
 

@@ -1,7 +1,7 @@
 // Text is UTF-8 inside the library. A lone surrogate takes three bytes like any other code point
 // (WTF-8), so that every JS string makes the round trip.
 import { constants } from 'node:buffer';
-import { JsonError, outOfMemory } from '../failure/errors.js';
+import { failureOf, JsonError, outOfMemory } from '../failure/errors.js';
 import { grouped } from '../failure/wording.js';
 import { addon } from '../native/addon.js';
 import { allocateBytes, NO_BYTES } from './buffers.js';
@@ -34,10 +34,13 @@ export function measureText(
 
 export function stringTooLong(): JsonError {
   const limit = grouped(constants.MAX_STRING_LENGTH);
-  return new JsonError({
-    code: 'CAPACITY',
-    message: `A JS string cannot be longer than ${limit} characters. Work with bytes instead.`,
-  });
+  return new JsonError(
+    failureOf(
+      'CAPACITY',
+      `A JS string cannot be longer than ${limit} characters.`,
+      'Work with bytes instead.',
+    ),
+  );
 }
 
 export function decodeText(bytes: Uint8Array, start: number, end: number): string {

@@ -5,7 +5,6 @@ import type { Document } from '../document/document.js';
 import { countAt, endOf, skip, stringAt, Tag, tagAt, tapeLength } from '../tape/tape.js';
 import { fold, plainFolder } from './fold.js';
 import { HeapWatch } from './limits.js';
-import { numbersInProgram } from './numbers.js';
 import { finishDictionary, setMember, startDictionary, type Members } from './objects.js';
 import { Run } from './program.js';
 import { threadRunner } from './runner.js';
@@ -133,9 +132,7 @@ export class Assembly {
     const keyed = open.kind !== Kind.Array;
     this.#watch.expect(from, open.index);
     const runner = threadRunner();
-    if (
-      runner.load(document, from, open.index, numbersInProgram(this.numbers), keyed ? 0 : count)
-    ) {
+    if (runner.load(document, from, open.index, this.numbers, keyed ? 0 : count)) {
       if (keyed) for (let i = 0; i < count; i++) open.add(runner.next() as string, runner.next());
       else open.addItems(runner.next() as unknown[]);
       return runner.finish();

@@ -10,7 +10,6 @@ import { hasCallbacks, type ValueSettings } from '../options/value.js';
 import { isContainer, skip, tapeLength, tagAt } from '../tape/tape.js';
 import { Assembly } from './assembly.js';
 import { Fold, fold, plainFolder } from './fold.js';
-import { numbersInProgram } from './numbers.js';
 import { Run } from './program.js';
 import { rememberingFolder, Revival } from './revive.js';
 import { threadRunner } from './runner.js';
@@ -53,7 +52,7 @@ export function buildValue(document: Document, index: number, settings: ValueSet
     if (!isContainer(tagAt(tape, index)))
       return plainFolder(document, settings.numbers).leaf(index);
     const runner = threadRunner();
-    if (runner.load(document, index, end, numbersInProgram(settings.numbers))) {
+    if (runner.load(document, index, end, settings.numbers)) {
       const value = runner.next();
       runner.finish();
       return value;

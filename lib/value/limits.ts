@@ -1,6 +1,6 @@
 // Holds the values that are built to the room in V8's heap, and to its limits for a container.
 import type { Document } from '../document/document.js';
-import { JsonError } from '../failure/errors.js';
+import { failureOf, JsonError } from '../failure/errors.js';
 import { heapHasRoom, MOST_ITEMS, spendHeap } from '../failure/heap.js';
 import { grouped } from '../failure/wording.js';
 import { sizeOf } from '../tape/children.js';
@@ -64,10 +64,9 @@ export class HeapWatch {
       const kind = isArray
         ? `An array of ${grouped(size)} items`
         : `An object of ${grouped(size)} members`;
-      throw new JsonError({
-        code: 'CAPACITY',
-        message: `${kind} is more than V8 can hold. Read it through elements.`,
-      });
+      throw new JsonError(
+        failureOf('CAPACITY', `${kind} is more than V8 can hold.`, 'Read it through elements.'),
+      );
     }
     this.#reserve = Math.max(this.#reserve, size * (isArray ? 24 : 48));
   }

@@ -7,7 +7,7 @@ import { failureAt } from '../text/input.js';
 import { Numbers } from './program.js';
 
 /** A number as `numbers: 'bigint'` builds it. */
-export function exactNumber(document: Document, index: number): number | bigint {
+function exactNumber(document: Document, index: number): number | bigint {
   const { tape } = document;
   const tag = tagAt(tape, index);
   const value = numberAt(tape, index);
@@ -22,14 +22,24 @@ export function exactNumber(document: Document, index: number): number | bigint 
   );
 }
 
+/** A number as `numbers: 'bigintString'` builds it. */
+function numberOrText(document: Document, index: number): number | string {
+  const { tape } = document;
+  const value = numberAt(tape, index);
+  if (tagAt(tape, index) === Tag.Double || Number.isSafeInteger(value)) return value;
+  // Plain JSON has one spelling for an integer, so the source need not be looked at.
+  return document.careful ? document.textOf(index) : String(integerAt(tape, index));
+}
+
 export function buildNumber(document: Document, index: number, mode: NumberMode): unknown {
   if (mode === 'number') return numberAt(document.tape, index);
   if (mode === 'bigint') return exactNumber(document, index);
+  if (mode === 'bigintString') return numberOrText(document, index);
   return mode === 'string' ? document.textOf(index) : mode(document.textOf(index));
 }
 
 /** What the native build pass does with numbers in this mode. */
 export function numbersInProgram(mode: NumberMode): Numbers {
   if (mode === 'number') return Numbers.Doubles;
-  return mode === 'bigint' ? Numbers.UnsafeIntegersFromTape : Numbers.AllFromTape;
+  return mode === 'string' ? Numbers.AllFromTape : Numbers.UnsafeIntegersFromTape;
 }

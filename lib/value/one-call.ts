@@ -8,8 +8,7 @@ import { hasCallbacks, type ParseSettings } from '../options/value.js';
 import { Memory } from '../tape/memory.js';
 import { isPlainUtf8 } from '../text/detect.js';
 import { START_OF_BYTES } from '../text/origin.js';
-import { numbersInProgram } from './numbers.js';
-import { Numbers, Run } from './program.js';
+import { Run } from './program.js';
 import { threadRunner } from './runner.js';
 
 /** A text of up to this length has no more tape words than one program takes. */
@@ -21,15 +20,15 @@ class OneCall {
   private readonly arena = this.reader.memory.reserve(ONE_RUN);
   private settings: ParseSettings | undefined = undefined;
   private longest = 0;
-  private numbers = Numbers.Doubles;
 
   value(bytes: Uint8Array, settings: ParseSettings): unknown {
     const isSet = settings === this.settings && activeKernel() === this.reader.kernel;
     if (!isSet && !this.configure(settings)) return undefined;
     if (bytes.length > this.longest || !isPlainUtf8(bytes)) return undefined;
     noteShortText(bytes.length);
-    const { runner, numbers } = this;
-    const document = numbers === Numbers.Doubles ? undefined : this.reader.document;
+    const { runner } = this;
+    const { numbers } = settings;
+    const document = numbers === 'number' ? undefined : this.reader.document;
     if (!runner.parseAndLoad(bytes, this.arena, document, numbers)) return undefined;
     if (document) {
       document.endLoan();
@@ -51,7 +50,6 @@ class OneCall {
     this.reader.settings = settings;
     this.reader.kernel = activeKernel();
     this.longest = Math.min(ONE_RUN, settings.maxCapacity);
-    this.numbers = numbersInProgram(settings.numbers);
     this.arena.prepare(settings, this.reader.kernel, false);
     this.settings = settings;
     return true;

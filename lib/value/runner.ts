@@ -1,12 +1,13 @@
 // Runs the programs of the native build pass. No caller's code runs in here, so one runner serves a
 // whole thread.
+import type { NumberMode } from '../../types/options.js';
 import type { Document } from '../document/document.js';
 import { addon } from '../native/addon.js';
 import { Status } from '../native/protocol.js';
 import type { Arena } from '../tape/arena.js';
 import { stringAt } from '../tape/tape.js';
 import { Blanks } from './blanks.js';
-import { exactNumber } from './numbers.js';
+import { buildNumber, numbersInProgram } from './numbers.js';
 import {
   defineMember,
   finishDictionary,
@@ -14,7 +15,7 @@ import {
   startDictionary,
   type Members,
 } from './objects.js';
-import { Numbers, Op, Program, Rare } from './program.js';
+import { Op, Program, Rare } from './program.js';
 import { Shape, WIDEST_BY_ASSIGNMENT, type ValueSource } from './shape.js';
 
 /**
@@ -45,7 +46,7 @@ export class Runner implements ValueSource {
   private strings = NO_STRINGS;
   private stringAt = 0;
   private document: Document | undefined = undefined;
-  private numbers = Numbers.Doubles;
+  private numbers: NumberMode = 'number';
   private shapes: Shape[] = [];
   /** Set while a program is under way. If it never ends, shapes may be known to one side only. */
   private unfinished = false;
@@ -58,11 +59,11 @@ export class Runner implements ValueSource {
    * Loads the program for the entries in `[from, to)`. False if they are nested too deeply. With
    * their number as `items`, the program makes one array of them.
    */
-  load(document: Document, from: number, to: number, numbers: Numbers, items = 0): boolean {
+  load(document: Document, from: number, to: number, numbers: NumberMode, items = 0): boolean {
     const { memory } = document.tape;
     this.inBulk = document.length > BULK;
     this.program.setRun(from, to, items);
-    this.program.prepare(numbers, this.unfinished);
+    this.program.prepare(numbersInProgram(numbers), this.unfinished);
     this.unfinished = true;
     return this.begin(addon.program(memory, this.program.memory, gather), document, numbers);
   }
@@ -75,11 +76,11 @@ export class Runner implements ValueSource {
     bytes: Uint8Array,
     arena: Arena,
     document: Document | undefined,
-    numbers: Numbers,
+    numbers: NumberMode,
   ): boolean {
     const { unfinished } = this;
     this.inBulk = false;
-    this.program.prepare(numbers, unfinished);
+    this.program.prepare(numbersInProgram(numbers), unfinished);
     this.unfinished = true;
     const strings = addon.parseToProgram(bytes, arena.memory, this.program.memory, gather);
     if (strings !== undefined || arena.status === Status.Ok)
@@ -137,7 +138,7 @@ export class Runner implements ValueSource {
   private begin(
     strings: string | string[] | undefined,
     document: Document | undefined,
-    numbers: Numbers,
+    numbers: NumberMode,
   ): boolean {
     if (strings === undefined) {
       this.program.checkMemory();
@@ -166,12 +167,8 @@ export class Runner implements ValueSource {
         return this.strings[this.stringAt++];
       case Rare.TapeString:
         return stringAt(this.document!.tape, this.code[this.at++]);
-      case Rare.TapeNumber: {
-        const index = this.code[this.at++];
-        return this.numbers === Numbers.AllFromTape
-          ? this.document!.textOf(index)
-          : exactNumber(this.document!, index);
-      }
+      case Rare.TapeNumber:
+        return buildNumber(this.document!, this.code[this.at++], this.numbers);
       case Rare.Integer32:
         return this.code[this.at++];
       case Rare.Doubles:

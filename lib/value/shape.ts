@@ -70,7 +70,7 @@ function compile(keys: readonly string[], example: Members, inBulk: boolean): Ma
   try {
     maker = generate(keys, example, inBulk);
   } catch (error) {
-    if (error instanceof RangeError) throw error;
+    if ((error as Error).name === 'RangeError') throw error;
     mayGenerate = false;
     return undefined;
   }

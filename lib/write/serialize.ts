@@ -5,15 +5,13 @@ import { describePointer, joinPointer } from '../document/pointer.js';
 import { describeValue } from '../failure/wording.js';
 import { MAX_DEPTH } from '../options/read.js';
 import { stringTooLong } from '../text/utf8.js';
-
-/** A method by which an element or a node gives its own minified JSON, numbers unrounded. */
-export const EXACT_JSON = Symbol('exactJson');
+import { exactJsonOf } from './exact.js';
 
 export interface Serializing {
   /** Refuse what JSON cannot hold, where `JSON.stringify` would write `null` or leave it out. */
   readonly lossless: boolean;
   readonly sortKeys: boolean;
-  /** What to write in place of an object that has `EXACT_JSON`, if not that text itself. */
+  /** What to write in place of an element or a node, if not that text itself. */
   readonly expand?: ((json: string) => unknown) | undefined;
 }
 
@@ -31,8 +29,7 @@ interface Open {
 }
 
 interface Convertible {
-  [EXACT_JSON]?(): string;
-  toJSON?(key: string): unknown;
+  toJSON?: unknown;
 }
 
 const { isRawJSON } = JSON as { isRawJSON?: (value: unknown) => value is { rawJSON: string } };
@@ -80,12 +77,12 @@ class Serializer {
   /** Applies `toJSON`, and unboxes. */
   #convert(value: unknown, key: string | number): unknown {
     if (Object(value) !== value) return value;
-    const object = value as Convertible;
-    if (typeof object[EXACT_JSON] === 'function') {
-      const json = object[EXACT_JSON]();
-      return this.how.expand ? this.how.expand(json) : new RawJson(json);
+    const { toJSON } = value as Convertible;
+    if (typeof toJSON === 'function') {
+      const json = exactJsonOf(value, toJSON);
+      if (json !== undefined) return this.how.expand ? this.how.expand(json) : new RawJson(json);
+      value = toJSON.call(value, String(key));
     }
-    if (typeof object.toJSON === 'function') value = object.toJSON(String(key));
     if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
     if (Object.getPrototypeOf(value) === Object.prototype) return value;
     if (isRawJSON?.(value)) return new RawJson(value.rawJSON);

@@ -1,0 +1,30 @@
+// Content types as Express spells them: `application/*+json`, `+json`, or an extension.
+import { types } from 'node:util';
+import { badArgument } from '../failure/arguments.js';
+
+interface TypeIs {
+  is(type: string, patterns: readonly string[]): string | false;
+  normalize(pattern: string): string | false;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const typeIs = (): TypeIs => require('type-is') as TypeIs;
+
+const isPlainType = (type: string): boolean => /^[^*/+][^*/]*\/[^*/]+$/.test(type);
+
+/** A test for a request's media type. The matching library loads only if there is a pattern. */
+export function typeMatcher(patterns: readonly string[]): (type: string | undefined) => boolean {
+  const plain = patterns.filter(isPlainType).map((type) => type.toLowerCase());
+  const library = plain.length < patterns.length ? typeIs() : undefined;
+  return (type) => type !== undefined && (plain.includes(type) || !!library?.is(type, patterns));
+}
+
+/** A type or a pattern, as Fastify takes it. */
+export function toFastifyType(type: unknown): string | RegExp {
+  if (types.isRegExp(type)) return type;
+  const full = typeof type === 'string' && (isPlainType(type) ? type : typeIs().normalize(type));
+  if (!full) throw badArgument('type', 'a content type, a pattern for one, or a RegExp', type);
+  if (isPlainType(full)) return full.toLowerCase();
+  const pattern = full.replace(/[^\w*/-]/g, '\\$&').replaceAll('*', '[^/;]+');
+  return new RegExp(`^${pattern}(?:;|$)`, 'i');
+}
