@@ -17,6 +17,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
+import { underTestRunners } from './check-runners.js';
 import { run, step } from './shell.js';
 
 const work = mkdtempSync(join(tmpdir(), 'tapejson-installs-'));
@@ -125,6 +126,7 @@ try {
     ok(!existsSync(join(prebuilt, 'node_modules/tapejson/build')));
     use(prebuilt, env);
   });
+  underTestRunners(prebuilt);
   step('esbuild bundles', () => bundles(prebuilt));
 
   const fromSource = {

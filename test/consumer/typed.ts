@@ -3,9 +3,12 @@ import type { IncomingMessage } from 'node:http';
 import {
   edit,
   ErrorCode,
+  JsonError,
   loadMany,
   minify,
   parse,
+  parseAsync,
+  parseFile,
   Parser,
   tryParse,
   type JsonValue,
@@ -18,6 +21,10 @@ type Same<A, B> =
 declare function typeOf<A>(value: A): {
   is<B>(...proof: Same<A, B> extends true ? [] : [never]): void;
 };
+
+interface Order {
+  id: bigint;
+}
 
 export async function program(request: IncomingMessage): Promise<void> {
   typeOf(parse('1')).is<JsonValue>();
@@ -33,6 +40,18 @@ export async function program(request: IncomingMessage): Promise<void> {
     JsonValue<number | bigint>
   >();
   for await (const row of loadMany('rows').values()) typeOf(row).is<JsonValue>();
+
+  typeOf(parse('1', { numbers: 'bigintString' })).is<JsonValue<number | string>>();
+  typeOf(parse<Order>('1')).is<Order>();
+  typeOf(parse<Order>('1', { numbers: 'bigint' })).is<Order>();
+  typeOf(parse<Order[]>('1', (_key, value: unknown) => value)).is<Order[]>();
+  typeOf(tryParse<Order>('1').value).is<Order | undefined>();
+  typeOf(parseFile<Order>('order.json')).is<Order>();
+  typeOf(await parseAsync<Order>('1')).is<Order>();
+  typeOf(await readJson<Order>(request, { limit: 1 })).is<Order>();
+  typeOf(parse<'bigint'>('1', { numbers: 'bigint' })).is<JsonValue<number | bigint>>();
+  typeOf(parse<'number', undefined>('1')).is<JsonValue>();
+  typeOf(new JsonError({ code: 'DEPTH', message: '' }).reason).is<string>();
 
   const result = tryParse('1');
   if (result.ok) typeOf(result.value).is<JsonValue>();

@@ -4,6 +4,7 @@ import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import * as t from 'tapejson';
 import { jsonText } from '../support/arbitraries.mjs';
+import { loadCopy } from '../support/copies.mjs';
 import { fuzz } from './driver.mjs';
 
 const FUNCTIONS = [
@@ -48,12 +49,17 @@ const PLAIN = [
   { inPlace: true },
   { numbers: 'bigint' },
   { numbers: 'string' },
+  { numbers: 'bigintString' },
   { format: 'concatenated' },
   { before: '// c' },
   [{ op: 'move', from: '/0', path: '/1' }],
 ];
 const OWN_MESSAGE = /^(?:Expected|Unknown option|JSON cannot hold|This DocumentStream)/;
 const MOST_CALLS = 400;
+
+/** More copies of the JS than the addon keeps shapes for. Now and then one is loaded afresh. */
+const copies = [t, ...Array.from({ length: 9 }, loadCopy)];
+let drives = 0;
 
 function inputsOf(text) {
   const bytes = Buffer.from(text);
@@ -93,6 +99,7 @@ function checkError(error) {
 }
 
 async function drive(texts, steps) {
+  if (++drives % 100 === 0) copies[1 + ((drives / 100) % 9)] = loadCopy();
   const inputs = texts.flatMap(inputsOf);
   const things = [
     new t.Parser(),
@@ -123,13 +130,15 @@ async function drive(texts, steps) {
       (pick) => pools[pick % 5][Math.floor(pick / 5) % pools[pick % 5].length],
     );
     if (target % 8 === 0) return spoil(inputs[member % inputs.length], picks[0] ?? 0);
-    const object = target % 8 < 3 ? t : things[Math.floor(target / 8) % things.length];
-    const names =
-      object === t
-        ? FUNCTIONS
-        : Object.getOwnPropertyNames(Object.getPrototypeOf(object)).filter(
-            (name) => !/^(?:constructor|load|refill|poll|settle|fail|queue)$/.test(name),
-          );
+    const object =
+      target % 8 < 3
+        ? copies[Math.floor(target / 8) % copies.length]
+        : things[Math.floor(target / 8) % things.length];
+    const names = copies.includes(object)
+      ? FUNCTIONS
+      : Object.getOwnPropertyNames(Object.getPrototypeOf(object)).filter(
+          (name) => !/^(?:constructor|load|refill|poll|settle|fail|queue|end)$/.test(name),
+        );
     const name = names[member % names.length] ?? 'next';
     if (/^parse|^stream|^edit/.test(name) && member % 4 > 0)
       parameters.unshift(inputs[member % inputs.length]);
@@ -138,8 +147,7 @@ async function drive(texts, steps) {
         typeof object[name] === 'function' ? object[name](...parameters) : object[name];
       if (result instanceof Promise) waiting.push(result.catch(checkError));
       else if (
-        result instanceof t.JsonElement ||
-        result instanceof t.JsonNode ||
+        /^_?Json(?:Element|Node)$/.test(result?.constructor?.name) ||
         result?.next ||
         result?.batches
       )
@@ -155,6 +163,8 @@ async function drive(texts, steps) {
     [t.parse(Buffer.from(texts[0])), things[0].parse(texts[0]).value(), things[2].value()],
     Array(3).fill(JSON.parse(texts[0])),
   );
+  for (const copy of copies)
+    deepStrictEqual(copy.parseDocument(texts[0]).value(), JSON.parse(texts[0]));
   deepStrictEqual(things[3].value(), t.parse(String(things[3]), { syntax: 'jsonc' }));
 }
 

@@ -1,0 +1,185 @@
+// The server entries under the rules of Fastify, Connect, Koa and Nest.
+import 'reflect-metadata';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { gzipSync } from 'node:zlib';
+import { Controller, Module, Post, Req } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import connect from 'connect';
+import express from 'express';
+import Fastify from 'fastify';
+import Koa from 'koa';
+import { json } from 'tapejson/express';
+import plugin from 'tapejson/fastify';
+import { readJson } from 'tapejson/http';
+import { describe, expect, it, onTestFinished } from 'vitest';
+
+const JSON_TYPE = { 'content-type': 'application/json' };
+const API_TYPE = { 'content-type': 'application/vnd.api+json; charset=utf-8' };
+const ID = '9007199254740993';
+
+async function listen(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  return async (body, headers = JSON_TYPE) => {
+    const url = `http://127.0.0.1:${server.address().port}`;
+    const answer = await fetch(url, { method: 'POST', headers, body });
+    return [answer.status, await answer.text()];
+  };
+}
+
+describe('Fastify', () => {
+  async function serve(options, route = {}) {
+    const app = Fastify();
+    app.register(plugin, options);
+    await app.post('/', route, ({ body, rawBody }) => ({ body, raw: rawBody?.toString() })).ready();
+    return async (payload, headers = JSON_TYPE) => {
+      const answer = await app.inject({ method: 'POST', url: '/', headers, payload });
+      return answer.statusCode === 200 ? answer.json() : answer.statusCode;
+    };
+  }
+
+  it.each([
+    [2 ** 20, 413],
+    [2 ** 20 + 1, 413],
+    [undefined, { body: [] }],
+  ])("holds a body to the route's limit of %s, plain or gzipped", async (bodyLimit, expected) => {
+    const post = await serve({ limit: '10mb' }, { bodyLimit });
+    const body = '[]'.padEnd(3e6);
+    const gzipped = await post(gzipSync(body), { ...JSON_TYPE, 'content-encoding': 'gzip' });
+    expect([await post(body), gzipped]).toEqual([expected, expected]);
+  });
+
+  it('takes no body under a limit of 0', async () => {
+    expect(await (await serve({ limit: 0 }))('1')).toBe(413);
+  });
+
+  it.each([
+    'application/vnd.api+json',
+    'application/*+json',
+    '+json',
+    /^application\/.*json/,
+    ['json', '+json'],
+    '*/*',
+  ])('takes the type %s', async (type) => {
+    const post = await serve({ type, numbers: 'bigintString' });
+    expect(await post(ID, API_TYPE)).toEqual({ body: ID });
+  });
+
+  it('leaves other types alone, and takes application/json where a pattern has it', async () => {
+    const post = await serve({ type: 'application/*', numbers: 'bigintString' });
+    expect([await post(ID), await post(ID, { 'content-type': 'image/png' })]).toEqual([
+      { body: ID },
+      415,
+    ]);
+    await expect(serve({ type: 5 })).rejects.toThrow(/Expected type/);
+  });
+
+  it('passes small and large ids through a schema, exactly', async () => {
+    const schema = { body: { type: 'array', items: { type: 'string' } } };
+    const post = await serve({ numbers: 'bigintString', rawBody: true }, { schema });
+    expect(await post(`[1,${ID}]`)).toEqual({ body: ['1', ID], raw: `[1,${ID}]` });
+  });
+
+  it("still refuses a second parser of the app's own", async () => {
+    const app = await Fastify().register(plugin);
+    expect(() =>
+      app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_, body, done) =>
+        done(null, body),
+      ),
+    ).toThrow(/already present/);
+  });
+});
+
+describe('the Express middleware', () => {
+  const serve = (app, middleware) =>
+    listen(
+      createServer(
+        app
+          .use(middleware)
+          .use((request, response) =>
+            response.end(JSON.stringify([request.body, request.rawBody])),
+          ),
+      ),
+    );
+
+  it.each([
+    { type: 'application/*+json' },
+    { type: ['json', '+json'] },
+    {
+      extended: true,
+      type: null,
+      reviver: null,
+      verify: false,
+      strict: null,
+      inflate: null,
+      limit: null,
+      defaultCharset: null,
+    },
+    null,
+  ])('answers as express.json() does on Connect, under %j', async (options) => {
+    const [theirs, ours] = await Promise.all(
+      [express.json, json].map((make) => serve(connect(), make(options))),
+    );
+    const utf16 = { 'content-type': 'application/json; charset=utf-16le' };
+    for (const request of [
+      ['[1]'],
+      ['[1]', API_TYPE],
+      ['\ufeff'],
+      [Buffer.from([0xff, 0xfe]), utf16],
+    ])
+      expect(await ours(...request)).toEqual(await theirs(...request));
+  });
+
+  it('keeps no raw body unless asked', async () => {
+    expect(await (await serve(express(), json()))('[]')).toEqual([200, '[[],null]']);
+    expect((await (await serve(express(), json({ rawBody: true })))('[]'))[1]).toContain('[91,93]');
+  });
+});
+
+it('tells a client of Koa the reason, and keeps the advice for the programmer', async () => {
+  const app = new Koa().use(async (context) => (context.body = await readJson(context.req)));
+  const logged = once(app, 'error');
+  const post = await listen(createServer(app.callback()));
+  expect(await post('[1,]')).toEqual([
+    400,
+    'JSON allows no trailing comma, but one stands at line 1, column 3.',
+  ]);
+  expect((await logged)[0].cause.message).toContain("syntax: 'jsonc'");
+});
+
+describe.each(['Express', 'Fastify'])('Nest on %s', (platform) => {
+  async function serve(rawBody) {
+    class Echo {
+      echo({ body, rawBody }) {
+        return { id: body.id, raw: rawBody?.toString() };
+      }
+    }
+    Req()(Echo.prototype, 'echo', 0);
+    Post()(Echo.prototype, 'echo', Object.getOwnPropertyDescriptor(Echo.prototype, 'echo'));
+    Controller()(Echo);
+    class App {}
+    Module({ controllers: [Echo] })(App);
+    const adapter = platform === 'Fastify' ? [new FastifyAdapter()] : [];
+    const app = await NestFactory.create(App, ...adapter, {
+      rawBody,
+      logger: false,
+      abortOnError: false,
+    });
+    const options = { numbers: 'bigintString' };
+    await (platform === 'Fastify' ? app.register(plugin, options) : void app.use(json(options)));
+    await app.init();
+    await app.getHttpAdapter().getInstance().ready?.();
+    return listen(app.getHttpServer());
+  }
+
+  it('starts, parses, and keeps the raw body', async () => {
+    const body = `{ "id": ${ID} }`;
+    expect(await (await serve(true))(body)).toEqual([201, JSON.stringify({ id: ID, raw: body })]);
+  });
+
+  it('gives a client no advice', async () => {
+    expect(await (await serve(false))('[1,]')).toEqual([400, expect.not.stringContaining('jsonc')]);
+  });
+});
