@@ -7,6 +7,8 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.mjs'],
     setupFiles: ['test/support/seed.mjs'],
+    // Otherwise a new process hands its first short texts to JSON.parse.
+    env: { TAPEJSON_WARM: '1' },
     testTimeout: 600_000,
     maxWorkers: 2,
     // Node loads the built package itself, as it does for a user.

@@ -9,7 +9,7 @@ const major = parseInt(process.versions.node);
 
 describe('copies of the JS', () => {
   it.each([2, 12])('take turns, %i at a time, and each gets its own keys', (count) => {
-    const copies = Array.from({ length: count }, loadCopy);
+    const copies = Array.from({ length: count }, () => loadCopy());
     for (let round = 0; round < 40; round++) {
       for (const [i, copy] of copies.entries()) {
         const value = [{ [`key${i}`]: round }, { [`key${i}`]: 1 }, { shared: { [`in${i}`]: 1 } }];

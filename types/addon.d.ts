@@ -45,13 +45,12 @@ export interface Addon {
    */
   program(arena: ArrayBuffer, program: ArrayBuffer, gather: Gather): Strings;
 
-  /** `parse`, and if that succeeds, `program` for the whole document. */
-  parseToProgram(
-    text: Uint8Array,
-    arena: ArrayBuffer,
-    program: ArrayBuffer,
-    gather: Gather,
-  ): Strings;
+  /**
+   * Writes the program for what the plan wants of a text, with no tape, under the settings in the
+   * program's header. Gives its strings as `program` does; `undefined` unless it is sure of the
+   * text. If nothing is wanted, it only checks the text, and gives all of it as one string.
+   */
+  walk(text: Uint8Array, program: ArrayBuffer, gather: Gather, plan?: ArrayBuffer): Strings;
 
   /** `out` is as long as `text`, and padded. Gives the size written, or -1 for an open string. */
   minify(text: Uint8Array, kernel: number, out: Uint8Array): number;

@@ -20,11 +20,16 @@ const BETWEEN_LOOKS = 1 << 20;
 
 const heapStatistics = (): HeapInfo => process.getBuiltinModule('node:v8').getHeapStatistics();
 
-export function heapHasRoom(bytes: number, share = CROWDED): boolean {
+/** How many bytes the heap can take before it is so full, garbage included. */
+export function heapRoom(share = CROWDED): number {
   // Bun's heap has no such limit.
-  if (process.versions.bun) return true;
+  if (process.versions.bun) return Infinity;
   const { used_heap_size: used, heap_size_limit: total } = heapStatistics();
-  return used + bytes <= oldGenerationLimit(total) * share;
+  return Math.max(0, oldGenerationLimit(total) * share - used);
+}
+
+export function heapHasRoom(bytes: number, share = CROWDED): boolean {
+  return bytes < heapRoom(share);
 }
 
 /** Throws unless the heap has room for `bytes` more, once its garbage is gone. */

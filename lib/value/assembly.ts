@@ -131,11 +131,11 @@ export class Assembly {
     const { tape } = document;
     const keyed = open.kind !== Kind.Array;
     this.#watch.expect(from, open.index);
-    const runner = threadRunner();
-    if (runner.load(document, from, open.index, this.numbers, keyed ? 0 : count)) {
-      if (keyed) for (let i = 0; i < count; i++) open.add(runner.next() as string, runner.next());
-      else open.addItems(runner.next() as unknown[]);
-      return runner.finish();
+    const made = threadRunner().fromTape(document, from, open.index, this.numbers, !keyed);
+    if (made) {
+      if (keyed) for (let i = 0; i < count * 2; i += 2) open.add(made[i] as string, made[i + 1]);
+      else open.addItems(made[0] as unknown[]);
+      return;
     }
     const folder = plainFolder(document, this.numbers);
     const items: unknown[] = [];

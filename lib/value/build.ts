@@ -6,6 +6,7 @@ import type { Document } from '../document/document.js';
 import { copySubtree } from '../document/owned.js';
 import { badArgument, checkFunction } from '../failure/arguments.js';
 import { attempt, toFailure } from '../failure/errors.js';
+import { inOneGo } from '../host/slices.js';
 import { hasCallbacks, type ValueSettings } from '../options/value.js';
 import { isContainer, skip, tapeLength, tagAt } from '../tape/tape.js';
 import { Assembly } from './assembly.js';
@@ -41,28 +42,23 @@ function* inSlices<T>(work: { advance(steps: number): boolean; result: T }): Gen
   return work.result;
 }
 
+/** Whether a value needs no watch on the heap. Few words can still be many bytes. */
+export function isSmall(document: Document, index: number): boolean {
+  const { tape } = document;
+  const words = skip(tape, index) - index;
+  return words <= Run.Words && (document.length < UNWATCHED || words < tapeLength(tape) / 8);
+}
+
 /** Builds a value from a document that no callback can take away. */
 export function buildValue(document: Document, index: number, settings: ValueSettings): unknown {
   const { tape } = document;
-  const end = skip(tape, index);
-  // Few words can still be many bytes, and those are built under the watch on the heap.
-  const isSmall =
-    end - index <= Run.Words && (document.length < UNWATCHED || end - index < tapeLength(tape) / 8);
-  if (isSmall && !hasCallbacks(settings) && !document.hasKeysToRemove) {
+  if (isSmall(document, index) && !hasCallbacks(settings) && !document.hasKeysToRemove) {
     if (!isContainer(tagAt(tape, index)))
       return plainFolder(document, settings.numbers).leaf(index);
-    const runner = threadRunner();
-    if (runner.load(document, index, end, settings.numbers)) {
-      const value = runner.next();
-      runner.finish();
-      return value;
-    }
+    const made = threadRunner().fromTape(document, index, skip(tape, index), settings.numbers);
+    if (made) return made[0];
   }
-  const slices = buildInSlices(document, index, settings);
-  for (;;) {
-    const { done, value } = slices.next();
-    if (done) return value;
-  }
+  return inOneGo(buildInSlices(document, index, settings));
 }
 
 /** Builds the values that stand side by side in `[from, to)`, with no callback and no key removed. */

@@ -3,19 +3,27 @@ import type { Failure } from '../../types/failure.js';
 import type { Document } from '../document/document.js';
 import { readOwned } from '../document/owned.js';
 import { transientReader } from '../document/transient.js';
+import { toError } from '../failure/errors.js';
 import { hasCallbacks, type ParseSettings } from '../options/value.js';
 import { copyBytes } from '../text/buffers.js';
 import { isReady, unshared } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { buildValue } from './build.js';
-import { handOver } from './hand-over.js';
-import { inOneCall } from './one-call.js';
+import { handOverBytes, handOverString } from './hand-over.js';
+import { bytesToWalk, suitsWalk, walkText, WHOLE } from './walk.js';
 
 /** Stands in for a value, which can be anything, where the input was refused. */
 export class Refusal {
   constructor(readonly failure: Failure) {}
 }
 
+export function orThrow(value: unknown): unknown {
+  if (value instanceof Refusal) throw toError(value.failure);
+  return value;
+}
+
+/** A longer text is built from its tape in parts, which takes less memory at once. */
+const LONGEST_WALKED = Number(process.env.LW ?? 1 << 22);
 const LARGE = 1 << 24;
 
 function build(document: Document, failure: Failure | undefined, settings: ParseSettings): unknown {
@@ -28,8 +36,6 @@ function readAndBuild(
   start?: Origin,
 ): unknown {
   if (hasCallbacks(settings)) return build(...readOwned(input, settings, start), settings);
-  const value = typeof input === 'string' ? handOver(input, settings) : undefined;
-  if (value !== undefined) return value;
   const reader = transientReader(settings, input.length);
   if (typeof input === 'string' || input.length < LARGE || !isReady(input, settings)) {
     return build(reader.document, reader.read(input, false, start), settings);
@@ -41,12 +47,23 @@ function readAndBuild(
   return build(reader.document, failure, settings);
 }
 
+/** `undefined` where the tape's way has to decide. */
+function withNoTape(input: string | Uint8Array, settings: ParseSettings): unknown {
+  let value = typeof input === 'string' ? handOverString(input, settings) : undefined;
+  if (value !== undefined) return value;
+  const bytes = typeof input === 'string' ? bytesToWalk(input) : input;
+  value = handOverBytes(bytes, settings);
+  return value === undefined ? walkText(bytes, settings, WHOLE) : value;
+}
+
 /** The value, or a `Refusal` for bad text. What goes wrong while building is thrown. */
 export function valueOfInput(
   input: string | Uint8Array,
   settings: ParseSettings,
   start?: Origin,
 ): unknown {
-  const value = typeof input === 'string' ? undefined : inOneCall(input, settings);
+  const isPlain =
+    settings.syntax === 'json' && input.length <= LONGEST_WALKED && suitsWalk(settings);
+  const value = isPlain ? withNoTape(input, settings) : undefined;
   return value === undefined ? readAndBuild(input, settings, start) : value;
 }

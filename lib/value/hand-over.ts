@@ -1,21 +1,37 @@
+// Where `JSON.parse` is the cheaper way to the same result, it gets the text.
+//
+// Our own way is quick only once V8 has compiled the runner and the hot shapes, which costs the
+// process about as much as `JSON.parse` takes for 30 MB. So short texts are handed over until a thread
+// has seen that much: one that stops sooner has paid nothing, and one that goes on earns it back.
+//
 // A string has to be encoded before simdjson can read it. For a short string, and for one that is
-// mostly text, that costs more than simdjson saves, so `JSON.parse` gets it.
+// mostly text, that always costs more than simdjson saves.
 import type { ParseSettings } from '../options/value.js';
+import { checkedText } from './walk.js';
+
+const COLD_BYTES = 30e6;
+/** A call counts as so many more bytes. */
+const BYTES_PER_CALL = 200;
+/** A longer text has enough values of its own to make up for a cold start. */
+const LONGEST_WHILE_COLD = 1 << 17;
 
 const SHORT = 512;
-/** A longer string is built under the watch on the heap. */
-const LONGEST = 1 << 22;
 const CHARACTERS_PER_CONTAINER = 150;
 const MOST_SAMPLES = 12;
 const IN_TEXT = /[^]{0,31}?[^\0-\xff]|[^",]{96}/y;
 
-const { parse } = JSON;
+/** How much more this thread hands over. */
+let coldBytes = process.env.TAPEJSON_WARM === '1' ? 0 : COLD_BYTES;
+
+function isCold(length: number): boolean {
+  return (
+    coldBytes > 0 && length <= LONGEST_WHILE_COLD && (coldBytes -= length + BYTES_PER_CALL) > 0
+  );
+}
 
 function agreesWithJsonParse(settings: ParseSettings): boolean {
   return (
-    settings.syntax === 'json' &&
     settings.numbers === 'number' &&
-    settings.duplicateKeys === 'last' &&
     settings.protoKeys === 'keep' &&
     !settings.strict &&
     !settings.containerRoot
@@ -45,20 +61,28 @@ function hasFewContainers(text: string, most: number): boolean {
   return true;
 }
 
-/** The value, if `JSON.parse` is the quicker way to the same result; else `undefined`. */
-export function handOver(text: string, settings: ParseSettings): unknown {
+/** The value, or `undefined`. For this and the next, the settings are plain JSON and suit the walk. */
+export function handOverString(text: string, settings: ParseSettings): unknown {
   const { length } = text;
-  if (length > LONGEST || length * 3 > settings.maxCapacity || !agreesWithJsonParse(settings))
-    return undefined;
+  if (length * 3 > settings.maxCapacity || !agreesWithJsonParse(settings)) return undefined;
   const suits =
     length <= SHORT
       ? length <= settings.maxDepth * 2
-      : isMostlyText(text) &&
-        hasFewContainers(text, Math.min(settings.maxDepth, length / CHARACTERS_PER_CONTAINER));
+      : isCold(length)
+        ? hasFewContainers(text, settings.maxDepth)
+        : isMostlyText(text) &&
+          hasFewContainers(text, Math.min(settings.maxDepth, length / CHARACTERS_PER_CONTAINER));
   try {
-    return suits ? parse(text) : undefined;
+    return suits ? JSON.parse(text) : undefined;
   } catch {
     // The usual way finds the same mistake, and gives it a code and a place.
     return undefined;
   }
+}
+
+/** The walk checks the bytes first, under all the settings, so `JSON.parse` cannot disagree. */
+export function handOverBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
+  if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;
+  const text = checkedText(bytes, settings);
+  return text === undefined ? undefined : JSON.parse(text);
 }

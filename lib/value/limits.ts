@@ -52,6 +52,11 @@ export class HeapWatch {
     spendHeap(this.document.length, bytes, this.#reserve);
   }
 
+  /** Called before a string is made of so many bytes of the source. */
+  expectText(length: number): void {
+    if (this.#needed) spendHeap(this.document.length, HEAP_PER_WORD + length * 2, this.#reserve);
+  }
+
   checkSize(container: number): void {
     const { document } = this;
     if (countAt(document.tape, container) < LARGE_CONTAINER) return;

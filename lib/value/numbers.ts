@@ -4,7 +4,6 @@ import { exactInteger } from '../document/scalars.js';
 import { toError } from '../failure/errors.js';
 import { integerAt, numberAt, Tag, tagAt } from '../tape/tape.js';
 import { failureAt } from '../text/input.js';
-import { Numbers } from './program.js';
 
 /** A number as `numbers: 'bigint'` builds it. */
 function exactNumber(document: Document, index: number): number | bigint {
@@ -36,10 +35,4 @@ export function buildNumber(document: Document, index: number, mode: NumberMode)
   if (mode === 'bigint') return exactNumber(document, index);
   if (mode === 'bigintString') return numberOrText(document, index);
   return mode === 'string' ? document.textOf(index) : mode(document.textOf(index));
-}
-
-/** What the native build pass does with numbers in this mode. */
-export function numbersInProgram(mode: NumberMode): Numbers {
-  if (mode === 'number') return Numbers.Doubles;
-  return mode === 'string' ? Numbers.AllFromTape : Numbers.UnsafeIntegersFromTape;
 }

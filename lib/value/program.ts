@@ -1,51 +1,50 @@
-// The memory that the native build pass writes its program into. native/value/program.h is its twin.
+// The memory that the addon writes a program into. native/value/program.h is its twin.
+import type { NumberMode } from '../../types/options.js';
 import { outOfMemory } from '../failure/errors.js';
 import { Status } from '../native/protocol.js';
+import type { ParseSettings } from '../options/value.js';
+import { Framing } from '../tape/arena.js';
+import { allocateMemory } from '../text/buffers.js';
 
-/** The low three bits of an instruction. The rest is its payload. */
+/** The low three bits of an instruction. The rest is its payload. Each pushes one value. */
 export const enum Op {
   /** A slice of the current one-byte block. */
   Text,
   Integer,
   Constant,
-  /** An object of a known shape. Its values follow. */
+  /** An object of a known shape, from the values on top of the stack. */
   Shape,
-  /** An array. Its items follow. */
+  /** An array of so many of them. */
   Array,
-  /** The next double. */
+  /** The next number. */
   Double,
   /** A slice of the current two-byte block. */
   WideText,
   Rare,
 }
 
-/** The next four bits, behind `Op.Rare`. */
+/** The next four bits, behind `Op.Rare`. The first three push nothing. */
 export const enum Rare {
+  End,
   NextBlock,
   NextWideBlock,
+  /** An array of so many of the next numbers, which are small integers; or any doubles. */
+  Integers,
+  Doubles,
   /** The next string, whole. */
   OwnString,
   /** The string, or the number, at the tape index in the next word. */
   TapeString,
   TapeNumber,
-  /** The next word. */
-  Integer32,
-  /** An array of the next doubles. */
-  Doubles,
-  /** An array of the next words. */
-  Integers,
-  /** An object that is empty, or too wide for a shape. Its keys and values follow in turns. */
+  /** A bigint: from the bits of the next number, or from the text on top of the stack. */
+  BigInt64,
+  BigIntOfText,
+  /** An object that is empty, or too wide for a shape, from its values and then its keys. */
   Dictionary,
-  /** An object of no known shape. All its values follow, and then its keys. */
+  /** The same for an object of no known shape. */
   Members,
-  /** The same, and its shape gets the id that is next once the values have been made. */
+  /** The same, and its shape gets the next id. */
   NewShape,
-}
-
-export const enum Numbers {
-  Doubles,
-  UnsafeIntegersFromTape,
-  AllFromTape,
 }
 
 export const enum Run {
@@ -53,42 +52,150 @@ export const enum Run {
   Words = 1 << 15,
 }
 
-const enum Header {
-  From,
-  To,
-  Numbers,
-  ForgetShapes,
-  Items,
-  Status,
-  Length = 8,
+/** The nodes of a plan that stand for themselves. native/walk/plan.h has the same. */
+export const enum Wanted {
+  Nothing,
+  Whole,
 }
 
-export class Program {
-  readonly memory = new ArrayBuffer(Header.Length * 4 + Run.Words * 12 + 8);
-  readonly doubles = new Float64Array(this.memory, Header.Length * 4, Run.Words / 2);
-  readonly code = new Int32Array(this.memory, Header.Length * 4 + Run.Words * 4);
-  private readonly header = new Uint32Array(this.memory, 0, Header.Length);
+const enum Header {
+  NumberRoom,
+  CodeRoom,
+  DocumentRoom,
+  KnownShapes,
+  Numbers,
+  From,
+  To,
+  Items,
+  Kernel,
+  MaxDepth,
+  Flags,
+  Framing,
+  Root,
+  HeapBudget,
+  Copy,
+  Status,
+  Height,
+  Structurals,
+  Consumed,
+  LineBreaks,
+  Length,
+}
 
-  setRun(from: number, to: number, items: number): void {
+const enum Flag {
+  Strict = 1,
+  ContainerRoot = 2,
+  WatchProtoKeys = 4,
+}
+
+const NUMBER_MODES: readonly NumberMode[] = ['number', 'bigint', 'bigintString', 'string'];
+const SPARE_CODE = 256;
+/** A batch that has more documents than this is made from its tape. */
+const MOST_DOCUMENTS = 1 << 14;
+
+export class Program {
+  readonly memory: ArrayBuffer;
+  readonly numbers: Float64Array;
+  readonly bigInts: BigInt64Array;
+  readonly code: Int32Array;
+  /** Where each document of a batch begins and ends, in turns. */
+  readonly documents: Uint32Array;
+  private readonly header: Uint32Array;
+  private mode: NumberMode = 'number';
+  private settings: ParseSettings | undefined = undefined;
+
+  /** It has room for so many tape words, or tokens. It takes the place of the one `before` it. */
+  constructor(
+    readonly room: number = Run.Words,
+    before?: Program,
+  ) {
+    const rooms = [Math.ceil(room / 2), room * 2 + SPARE_CODE, MOST_DOCUMENTS * 2];
+    const codeAt = Header.Length * 4 + rooms[0] * 8;
+    const memory = (this.memory = allocateMemory(codeAt + (rooms[1] + rooms[2]) * 4));
+    this.header = new Uint32Array(memory, 0, Header.Length).fill(0);
+    this.header.set(rooms);
+    this.header[Header.Copy] = before?.header[Header.Copy] ?? 0;
+    this.numbers = new Float64Array(memory, Header.Length * 4, rooms[0]);
+    this.bigInts = new BigInt64Array(memory, Header.Length * 4, rooms[0]);
+    this.code = new Int32Array(memory, codeAt, rooms[1]);
+    this.documents = new Uint32Array(memory, codeAt + rooms[1] * 4, rooms[2]);
+  }
+
+  setRun(from: number, to: number, items: number, numbers: NumberMode): void {
     const { header } = this;
     header[Header.From] = from;
     header[Header.To] = to;
     header[Header.Items] = items;
+    if (numbers !== this.mode) this.setNumbers(numbers);
   }
 
-  prepare(numbers: Numbers, forgetShapes: boolean): void {
-    this.header[Header.Numbers] = numbers;
-    this.header[Header.ForgetShapes] = forgetShapes ? 1 : 0;
+  /** `heapBudget` is in KiB. */
+  setWalk(settings: ParseSettings, kernel: number, root: number, heapBudget: number): void {
+    const { header } = this;
+    if (settings !== this.settings) this.setSettings(settings);
+    header[Header.Kernel] = kernel;
+    header[Header.Root] = root;
+    header[Header.HeapBudget] = heapBudget;
   }
 
-  /** Whether the shape ids started afresh with this program. */
-  get forgotShapes(): boolean {
-    return this.header[Header.ForgetShapes] !== 0;
+  /** Makes the next walk one over a batch, of documents that nest up to `maxDepth`. */
+  setBatch(framing: Framing, maxDepth: number): void {
+    this.settings = undefined;
+    this.header[Header.Framing] = framing;
+    this.header[Header.MaxDepth] = maxDepth;
   }
 
-  /** Throws if the pass stopped for lack of memory, and not for the depth of its run. */
+  private setNumbers(numbers: NumberMode): void {
+    this.settings = undefined;
+    this.header[Header.Numbers] = NUMBER_MODES.indexOf(numbers);
+    this.mode = numbers;
+  }
+
+  private setSettings(settings: ParseSettings): void {
+    // The stack may overflow in any call, and half of the settings must not pass for all.
+    this.setNumbers(settings.numbers);
+    this.setBatch(Framing.None, settings.maxDepth);
+    this.header[Header.Flags] =
+      (settings.strict ? Flag.Strict : 0) |
+      (settings.containerRoot ? Flag.ContainerRoot : 0) |
+      (settings.protoKeys === 'keep' ? 0 : Flag.WatchProtoKeys);
+    this.settings = settings;
+  }
+
+  /** How many shapes JS has been told of. The addon makes it 0 when the ids start afresh. */
+  get knownShapes(): number {
+    return this.header[Header.KnownShapes];
+  }
+
+  set knownShapes(count: number) {
+    this.header[Header.KnownShapes] = count;
+  }
+
+  get status(): Status {
+    return this.header[Header.Status];
+  }
+
+  /** How many values the stack has to hold. */
+  get height(): number {
+    return this.header[Header.Height];
+  }
+
+  /** How many tokens the text of the last walk has. */
+  get structurals(): number {
+    return this.header[Header.Structurals];
+  }
+
+  /** How many bytes the documents of the last batch took, and how many lines ended in them. */
+  get consumed(): number {
+    return this.header[Header.Consumed];
+  }
+
+  get lineBreaks(): number {
+    return this.header[Header.LineBreaks];
+  }
+
+  /** Throws if the addon stopped for lack of memory, and not for what it was given. */
   checkMemory(): void {
-    if (this.header[Header.Status] === Status.OutOfMemory)
-      throw outOfMemory('no room to make a string');
+    if (this.status === Status.OutOfMemory) throw outOfMemory('no room to make a string');
   }
 }

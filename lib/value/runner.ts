@@ -1,22 +1,13 @@
-// Runs the programs of the native build pass. No caller's code runs in here, so one runner serves a
-// whole thread.
+// Runs programs. No caller's code runs in here, so one runner serves a whole thread.
 import type { NumberMode } from '../../types/options.js';
 import type { Document } from '../document/document.js';
 import { addon } from '../native/addon.js';
-import { Status } from '../native/protocol.js';
-import type { Arena } from '../tape/arena.js';
 import { stringAt } from '../tape/tape.js';
-import { Blanks } from './blanks.js';
-import { buildNumber, numbersInProgram } from './numbers.js';
-import {
-  defineMember,
-  finishDictionary,
-  setMember,
-  startDictionary,
-  type Members,
-} from './objects.js';
+import { arrayOf, doubleArray, integerArray, newStack } from './arrays.js';
+import { buildNumber } from './numbers.js';
+import { dictionaryOf, objectOf } from './objects.js';
 import { Op, Program, Rare } from './program.js';
-import { Shape, WIDEST_BY_ASSIGNMENT, type ValueSource } from './shape.js';
+import { Shape } from './shape.js';
 
 /**
  * A fast object of an unknown shape costs V8 a hidden class for each key, which pays only if the
@@ -31,217 +22,145 @@ const BULK = 1 << 18;
 const CONSTANTS = [null, false, true];
 const NO_STRINGS: readonly string[] = [];
 
-const gather = (...strings: string[]): string[] => strings;
+export const gather = (...strings: string[]): string[] => strings;
 
-export class Runner implements ValueSource {
-  inBulk = false;
-  serial = 0;
-  private readonly program = new Program();
-  private readonly code = this.program.code;
-  private readonly doubles = this.program.doubles;
-  private at = 0;
-  private block = '';
-  private wideBlock = '';
-  private doubleAt = 0;
+export class Runner {
+  program = new Program();
   private strings = NO_STRINGS;
   private stringAt = 0;
+  private numberAt = 0;
+  /** What `rare` leaves on the stack, and where the program goes on. */
+  private top = 0;
+  private at = 0;
+  private inBulk = false;
   private document: Document | undefined = undefined;
   private numbers: NumberMode = 'number';
-  private shapes: Shape[] = [];
-  /** Set while a program is under way. If it never ends, shapes may be known to one side only. */
-  private unfinished = false;
+  private readonly shapes: Shape[] = [];
   private credit = MOST_CREDIT;
-  private readonly anyItems = new Blanks<unknown>([null]);
-  private readonly doubleItems = new Blanks([0.5]);
-  private readonly integerItems = new Blanks([0]);
 
   /**
-   * Loads the program for the entries in `[from, to)`. False if they are nested too deeply. With
-   * their number as `items`, the program makes one array of them.
+   * Makes the entries in `[from, to)` of a tape, keys as strings, and gives them at the start of an
+   * array; `undefined` if they are nested too deeply. With `asArray`, the first is an array of all.
    */
-  load(document: Document, from: number, to: number, numbers: NumberMode, items = 0): boolean {
+  fromTape(
+    document: Document,
+    from: number,
+    to: number,
+    numbers: NumberMode,
+    asArray = false,
+  ): unknown[] | undefined {
     const { memory } = document.tape;
-    this.inBulk = document.length > BULK;
-    this.program.setRun(from, to, items);
-    this.program.prepare(numbersInProgram(numbers), this.unfinished);
-    this.unfinished = true;
-    return this.begin(addon.program(memory, this.program.memory, gather), document, numbers);
-  }
-
-  /**
-   * Parses into the arena and loads the program for the root, in one native call. The text is
-   * short, so the program reads the tape, and needs `document`, only for exact numbers.
-   */
-  parseAndLoad(
-    bytes: Uint8Array,
-    arena: Arena,
-    document: Document | undefined,
-    numbers: NumberMode,
-  ): boolean {
-    const { unfinished } = this;
-    this.inBulk = false;
-    this.program.prepare(numbersInProgram(numbers), unfinished);
-    this.unfinished = true;
-    const strings = addon.parseToProgram(bytes, arena.memory, this.program.memory, gather);
-    if (strings !== undefined || arena.status === Status.Ok)
-      return this.begin(strings, document, numbers);
-    this.unfinished = unfinished;
-    return false;
-  }
-
-  /** Called once the program's last value has been taken. */
-  finish(): void {
-    this.unfinished = false;
-    this.document = undefined;
-    if (this.strings !== NO_STRINGS) this.strings = NO_STRINGS;
-  }
-
-  text(): unknown {
-    const op = this.code[this.at];
-    if ((op & 7) !== Op.Text) return this.next();
-    this.at++;
-    return this.block.substring((op >> 3) & 0x3fff, op >> 17);
-  }
-
-  integer(): unknown {
-    const op = this.code[this.at];
-    if ((op & 7) !== Op.Integer) return this.next();
-    this.at++;
-    return op >> 3;
-  }
-
-  /** Makes the program's next value. */
-  next(): unknown {
-    const op = this.code[this.at++];
-    switch (op & 7) {
-      case Op.Text:
-        return this.block.substring((op >> 3) & 0x3fff, op >> 17);
-      case Op.Integer:
-        return op >> 3;
-      case Op.Constant:
-        return CONSTANTS[op >> 3];
-      case Op.Shape: {
-        const shape = this.shapes[op >> 3];
-        return shape.maker === undefined ? shape.makePlainly(this) : shape.maker(this);
-      }
-      case Op.Array:
-        return this.array(op >> 3);
-      case Op.Double:
-        return this.doubles[this.doubleAt++];
-      case Op.WideText:
-        return this.wideBlock.substring((op >> 3) & 0x3fff, op >> 17);
-      default:
-        return this.rare((op >> 3) & 15, op >> 7);
-    }
-  }
-
-  private begin(
-    strings: string | string[] | undefined,
-    document: Document | undefined,
-    numbers: NumberMode,
-  ): boolean {
-    if (strings === undefined) {
-      this.program.checkMemory();
-      return false;
-    }
-    if (this.program.forgotShapes) this.shapes = [];
-    if (typeof strings === 'string') this.block = strings;
-    else this.block = (this.strings = strings)[0];
-    this.at = this.doubleAt = 0;
-    this.stringAt = 1;
-    this.serial = (this.serial + 1) & 0xffffff;
+    const program = this.prepare();
+    program.setRun(from, to, asArray ? 1 : 0, numbers);
+    const strings = addon.program(memory, program.memory, gather);
+    if (strings === undefined) return void program.checkMemory();
     this.document = document;
     this.numbers = numbers;
-    return true;
+    try {
+      return this.run(strings, document.length);
+    } finally {
+      this.document = undefined;
+    }
   }
 
-  private rare(op: Rare, count: number): unknown {
+  /** The program, for the addon to write into. */
+  prepare(): Program {
+    const { program } = this;
+    program.knownShapes = this.shapes.length;
+    return program;
+  }
+
+  /**
+   * Runs the program that the addon has just written, from a source of `length` bytes, and gives
+   * the stack. It is a new array each time: storing into an old one measured far slower.
+   */
+  run(strings: string | string[], length: number): unknown[] {
+    const { program, shapes } = this;
+    const { code } = program;
+    if (program.knownShapes !== shapes.length) shapes.length = 0;
+    let block = typeof strings === 'string' ? strings : (this.strings = strings)[0];
+    let wideBlock = '';
+    this.stringAt = 1;
+    this.numberAt = 0;
+    const inBulk = (this.inBulk = length > BULK);
+    const stack = newStack(program.height);
+    for (let at = 0, top = 0; ;) {
+      const op = code[at++];
+      const kind: Op = op & 7;
+      let value: unknown;
+      if (kind === Op.Text) {
+        value = block.substring((op >> 3) & 0x3fff, op >> 17);
+      } else if (kind === Op.Integer) {
+        value = op >> 3;
+      } else if (kind === Op.Constant) {
+        value = CONSTANTS[op >> 3];
+      } else if (kind === Op.Shape) {
+        const shape = shapes[op >> 3];
+        value = shape.make(stack, (top -= shape.size), inBulk);
+      } else if (kind === Op.Array) {
+        value = arrayOf(stack, (top -= op >> 3), op >> 3);
+      } else if (kind === Op.Double) {
+        value = program.numbers[this.numberAt++];
+      } else if (kind === Op.WideText) {
+        value = wideBlock.substring((op >> 3) & 0x3fff, op >> 17);
+      } else {
+        const rare: Rare = (op >> 3) & 15;
+        if (rare === Rare.End) break;
+        if (rare <= Rare.NextWideBlock) {
+          const next = this.strings[this.stringAt++];
+          if (rare === Rare.NextBlock) block = next;
+          else wideBlock = next;
+          continue;
+        }
+        if (rare <= Rare.Doubles) {
+          const first = this.numberAt;
+          this.numberAt = first + (op >> 7);
+          value =
+            rare === Rare.Integers
+              ? integerArray(program.numbers, first, op >> 7)
+              : doubleArray(program.numbers, first, op >> 7);
+        } else {
+          this.top = top;
+          this.at = at;
+          value = this.rare(rare, op >> 7, stack);
+          ({ top, at } = this);
+        }
+      }
+      stack[top++] = value;
+    }
+    if (typeof strings !== 'string') this.strings = NO_STRINGS;
+    return stack;
+  }
+
+  private rare(op: Rare, count: number, stack: unknown[]): unknown {
+    const { program } = this;
     switch (op) {
-      case Rare.NextBlock:
-        this.block = this.strings[this.stringAt++];
-        return this.next();
-      case Rare.NextWideBlock:
-        this.wideBlock = this.strings[this.stringAt++];
-        return this.next();
       case Rare.OwnString:
         return this.strings[this.stringAt++];
       case Rare.TapeString:
-        return stringAt(this.document!.tape, this.code[this.at++]);
+        return stringAt(this.document!.tape, program.code[this.at++]);
       case Rare.TapeNumber:
-        return buildNumber(this.document!, this.code[this.at++], this.numbers);
-      case Rare.Integer32:
-        return this.code[this.at++];
-      case Rare.Doubles:
-        return this.doubleArray(count);
-      case Rare.Integers:
-        return this.integerArray(count);
-      case Rare.Dictionary:
-        return count === 0 ? {} : this.dictionary(count);
-      case Rare.Members:
-        return this.members(count);
-      case Rare.NewShape:
-        return this.newShape(count);
+        return buildNumber(this.document!, program.code[this.at++], this.numbers);
+      case Rare.BigInt64:
+        return program.bigInts[this.numberAt++];
+      case Rare.BigIntOfText:
+        return BigInt(stack[--this.top] as string);
+      default:
+        return count === 0 ? {} : this.object(op, stack, (this.top -= count * 2), count);
     }
   }
 
-  private array(count: number): unknown[] {
-    if (count === 0) return [];
-    const items = this.anyItems.make(count);
-    for (let i = 0; i < count; i++) items[i] = this.next();
-    return items;
-  }
-
-  // The next two are alike on purpose: V8 learns one kind of array for each place in the code.
-  private doubleArray(count: number): number[] {
-    const { doubles, doubleAt: at } = this;
-    this.doubleAt = at + count;
-    const items = this.doubleItems.make(count);
-    for (let i = 0; i < count; i++) items[i] = doubles[at + i];
-    return items;
-  }
-
-  private integerArray(count: number): number[] {
-    const { code, at } = this;
-    this.at = at + count;
-    const items = this.integerItems.make(count);
-    for (let i = 0; i < count; i++) items[i] = code[at + i];
-    return items;
-  }
-
-  private members(count: number): Members {
-    const values = this.array(count);
-    if (count > 1 && this.credit <= 0) {
-      const dictionary = startDictionary();
-      for (let i = 0; i < count; i++) dictionary[this.next() as string] = values[i];
-      return finishDictionary(dictionary);
+  private object(op: Rare, stack: unknown[], at: number, count: number): object {
+    if (op === Rare.NewShape) {
+      const shape = new Shape(stack.slice(at + count, at + count * 2) as string[]);
+      this.shapes.push(shape);
+      this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
+      return shape.make(stack, at, this.inBulk);
     }
+    if (op === Rare.Dictionary || (count > 1 && this.credit <= 0))
+      return dictionaryOf(stack, at, count);
     this.credit -= count;
-    const object = {};
-    for (let i = 0; i < count; i++) {
-      const key = this.next() as string;
-      if (i < WIDEST_BY_ASSIGNMENT) setMember(object, key, values[i]);
-      else defineMember(object, key, values[i]);
-    }
-    return object;
-  }
-
-  private dictionary(count: number): Members {
-    const dictionary = startDictionary();
-    for (let i = 0; i < count; i++) dictionary[this.next() as string] = this.next();
-    return finishDictionary(dictionary);
-  }
-
-  private newShape(count: number): Members {
-    const values = this.array(count);
-    const shape = new Shape(this.array(count) as string[]);
-    this.shapes.push(shape);
-    this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
-    let taken = 0;
-    return shape.makePlainly({
-      inBulk: this.inBulk,
-      serial: this.serial,
-      next: () => values[taken++],
-    });
+    return objectOf(stack, at, count);
   }
 }
 

@@ -1,9 +1,18 @@
 // Views of memory that someone else owns, and unaligned loads from them.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+
+#ifdef _MSC_VER
+#define TAPEJSON_INLINE __forceinline
+#define TAPEJSON_APART __declspec(noinline)
+#else
+#define TAPEJSON_INLINE inline __attribute__((always_inline))
+#define TAPEJSON_APART __attribute__((noinline))
+#endif
 
 namespace tapejson {
 
@@ -50,6 +59,20 @@ inline size_t endOfString(Text text, size_t start) {
     if (backslashes % 2 == 0) return at + 1;
   }
   return SIZE_MAX;
+}
+
+// Counts in blocks with a one-byte sum, which compilers turn into vector code.
+template <typename Test>
+size_t countWhere(size_t size, Test test) {
+  constexpr size_t kBlock = 224;
+  size_t total = 0;
+  for (size_t start = 0; start < size; start += kBlock) {
+    const size_t end = std::min(size, start + kBlock);
+    uint8_t sum = 0;
+    for (size_t i = start; i < end; i++) sum = static_cast<uint8_t>(sum + test(i));
+    total += sum;
+  }
+  return total;
 }
 
 inline bool isSpace(uint8_t c) { return c == ' ' || c == '\n' || c == '\r' || c == '\t'; }

@@ -22,11 +22,17 @@ inline uint64_t highBitsOf(__m128i low, __m128i high) {
          static_cast<uint32_t>(_mm_movemask_epi8(high)) << 16;
 }
 
-// Copies a chunk, and says whether its first `count` bytes are ASCII.
+// Copies a chunk, and says whether its first `count` bytes are ASCII; in source text, with no
+// escape.
+template <bool isSource>
 inline bool copyChunk(const uint8_t* from, uint8_t* to, size_t count) {
-  const __m128i low = load<__m128i>(from), high = load<__m128i>(from + 16);
+  __m128i low = load<__m128i>(from), high = load<__m128i>(from + 16);
   std::memcpy(to, &low, 16);
   std::memcpy(to + 16, &high, 16);
+  if (isSource) {
+    low = _mm_or_si128(low, _mm_cmpeq_epi8(low, _mm_set1_epi8('\\')));
+    high = _mm_or_si128(high, _mm_cmpeq_epi8(high, _mm_set1_epi8('\\')));
+  }
   return (highBitsOf(low, high) & ((uint64_t{1} << count) - 1)) == 0;
 }
 
@@ -68,7 +74,9 @@ inline const uint8_t* maskFor(size_t count) {
   return reinterpret_cast<const uint8_t*>(kWindow) + 32 - count;
 }
 
+template <bool isSource>
 inline bool copyChunk(const uint8_t* from, uint8_t* to, size_t count) {
+  if (isSource && (findInChunk(from, '\\') & ((uint64_t{1} << count) - 1)) != 0) return false;
   const uint8_t* const mask = maskFor(count);
   uint64_t all = 0;
   for (size_t i = 0; i < kChunk; i += 8) all |= load<uint64_t>(from + i) & load<uint64_t>(mask + i);

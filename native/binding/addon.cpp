@@ -20,7 +20,7 @@ constexpr Export kExports[] = {
     {"findRepeatedKey", js::findRepeatedKey},
     {"spans", js::spans},
     {"program", js::program},
-    {"parseToProgram", js::parseToProgram},
+    {"walk", js::walk},
     {"minify", js::minify},
     {"prettify", js::prettify},
     {"encode", js::encode},

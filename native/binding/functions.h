@@ -22,7 +22,7 @@ napi_value copyWithHelpers(napi_env env, napi_callback_info info);
 
 // values.cpp
 napi_value program(napi_env env, napi_callback_info info);
-napi_value parseToProgram(napi_env env, napi_callback_info info);
+napi_value walk(napi_env env, napi_callback_info info);
 
 // layout.cpp
 napi_value minify(napi_env env, napi_callback_info info);

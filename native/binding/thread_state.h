@@ -4,15 +4,15 @@
 
 #include <napi.h>
 
-#include "../parse/parse.h"
-#include "../value/shapes.h"
+#include "../walk/walk.h"
 
 namespace tapejson {
 
 struct ThreadState {
   size_t users = 0;  // How often the thread has loaded the addon.
   ParseMemory parsing;
-  ShapesByCopy shapes;
+  WalkMemory walking;
+  WriterMemory writing;
   Scratch<char16_t> units;
   Scratch<napi_value> strings;
 };

@@ -61,7 +61,18 @@ KernelInfo describeKernel(size_t kernel) {
 
 const char* simdjsonVersion() { return SIMDJSON_VERSION; }
 
+bool parseDouble(const uint8_t* number, double& value) {
+  return simdjson::builtin::numberparsing::parse_double(number).get(value) == simdjson::SUCCESS;
+}
+
+bool composeDouble(uint64_t mantissa, int64_t exponent, bool isNegative, double& value) {
+  return exponent >= simdjson::internal::smallest_power &&
+         exponent <= simdjson::internal::largest_power &&
+         simdjson::builtin::numberparsing::compute_float_64(exponent, mantissa, isNegative, value);
+}
+
 struct Engine::Internals {
+  bool isScalar[kMostKernels] = {};
   std::unique_ptr<Stages> byKernel[kMostKernels];
   Stages* stages = nullptr;
   uint32_t kernel = 0;
@@ -83,6 +94,7 @@ Status Engine::select(uint32_t kernel) {
       stages.reset();
       return Status::kOutOfMemory;
     }
+    internals_->isScalar[kernel] = kernelAt(kernel)->name() == "fallback";
   }
   internals_->stages = stages.get();
   internals_->kernel = kernel;
@@ -109,6 +121,16 @@ View<const uint32_t> Engine::structurals() const {
   const Stages& stages = *internals_->stages;
   return {stages.structural_indexes.get(), stages.n_structural_indexes};
 }
+
+View<const uint32_t> Engine::structuralsWithSpares() {
+  // simdjson allocates nine entries more than a text has bytes.
+  Stages& stages = *internals_->stages;
+  std::fill_n(stages.structural_indexes.get() + stages.n_structural_indexes, kSpareTokens,
+              static_cast<uint32_t>(text_.size - 1));
+  return structurals();
+}
+
+bool Engine::withstandsChanges() const { return !internals_->isScalar[internals_->kernel]; }
 
 Status Engine::writeTape(uint32_t maxDepth, uint64_t* words, uint8_t* strings) {
   if (maxDepth == 0) return Status::kInvalid;

@@ -22,6 +22,12 @@ size_t kernelCount();
 KernelInfo describeKernel(size_t kernel);
 const char* simdjsonVersion();
 
+// The nearest double to a valid number that a space follows. False if it is out of range.
+bool parseDouble(const uint8_t* number, double& value);
+
+// The nearest double to mantissa × 10^exponent. False where only parseDouble can tell.
+bool composeDouble(uint64_t mantissa, int64_t exponent, bool isNegative, double& value);
+
 // Holds simdjson's working memory. One engine serves every parser of a thread.
 class Engine {
  public:
@@ -36,6 +42,13 @@ class Engine {
 
   // Where each token of the text last indexed starts.
   View<const uint32_t> structurals() const;
+
+  // Like structurals(), with kSpareTokens more behind them, which all name the text's last byte.
+  static constexpr size_t kSpareTokens = 8;
+  View<const uint32_t> structuralsWithSpares();
+
+  // Whether stage 1 stays inside a text even if another thread changes it meanwhile.
+  bool withstandsChanges() const;
 
   // Stage 2, over the text last indexed, which kPadding readable bytes must follow.
   // The two buffers have the sizes that Tape::wordsFor and Tape::stringBytesFor give.

@@ -1,14 +1,9 @@
 // Compiles the simdjson amalgamation, with its number hooks set to report each `-0`.
 // The test "keeps the sign of -0" fails if another release of simdjson stops calling them.
+#include "../base/bytes.h"
 #include "negative_zeros.h"
 
 // Inlined by force: a call that took the writer's address would keep it out of registers.
-#ifdef _MSC_VER
-#define TAPEJSON_INLINE __forceinline
-#else
-#define TAPEJSON_INLINE inline __attribute__((always_inline))
-#endif
-
 template <typename Writer>
 TAPEJSON_INLINE auto noteNegativeZero(Writer& tape, int) -> decltype(void(tape.next_tape_loc)) {
   tapejson::NegativeZeros::note(tape.next_tape_loc);

@@ -81,23 +81,6 @@ class Tape {
     return {kNothing, 0};
   }
 
-  // A record is a string with its size before it, as the tape has it.
-  static size_t recordSize(Text text) { return sizeof(uint32_t) + text.size; }
-
-  static void writeRecord(Text text, uint8_t* record) {
-    const uint32_t size = static_cast<uint32_t>(text.size);
-    std::memcpy(record, &size, sizeof size);
-    std::memcpy(record + sizeof size, text.data, size);
-  }
-
-  // Where the record ends, if it is the string at `i`; else null. kPadding bytes follow it.
-  const uint8_t* behindRecord(size_t i, const uint8_t* record) const {
-    const size_t start = payload(i), size = sizeof(uint32_t) + load<uint32_t>(record);
-    const bool same =
-        start + size + kPadding <= strings_.size && textsAgree(record, strings_.data + start, size);
-    return same ? record + size : nullptr;
-  }
-
   // Whether every string lies in the first 4 GiB of the buffer, which is all that JS can view.
   bool stringsAreAddressable() const {
     for (size_t i = kFirstValue, last = end(); i < last; i = step(i)) {

@@ -149,20 +149,6 @@ char16_t* decodeWindows(const uint8_t* bytes, size_t count, size_t size, char16_
   return out;
 }
 
-// Counts in blocks with a one-byte sum, which compilers turn into vector code.
-template <typename Test>
-size_t countWhere(size_t size, Test test) {
-  constexpr size_t kBlock = 224;
-  size_t total = 0;
-  for (size_t start = 0; start < size; start += kBlock) {
-    const size_t end = std::min(size, start + kBlock);
-    uint8_t sum = 0;
-    for (size_t i = start; i < end; i++) sum = static_cast<uint8_t>(sum + test(i));
-    total += sum;
-  }
-  return total;
-}
-
 size_t countCodePoints(Text text) {
   return countWhere(text.size, [text](size_t i) { return !isTail(text[i]); });
 }

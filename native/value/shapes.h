@@ -3,21 +3,20 @@
 
 #include <memory>
 
+#include "../base/chunks.h"
 #include "../base/hash.h"
-#include "../tape/tape.h"
 
 namespace tapejson {
+
+// An object's keys. A chunk of readable bytes follows each.
+using Keys = View<const Text>;
 
 struct Shape {
   enum Kind { kUnknown, kNew, kKnown };
   Kind kind;
   uint32_t id;
 };
-
-struct Guess {
-  const uint8_t* keys;  // A record for each key, or null.
-  uint32_t id;
-};
+constexpr Shape kNoShape{Shape::kUnknown, 0};
 
 // A sequence is stored on its second sight, so keys that never repeat stay out.
 class Shapes {
@@ -25,57 +24,64 @@ class Shapes {
   // From here on V8 keeps an object as a dictionary, and a shape gains nothing.
   static constexpr uint32_t kMostKeys = 127;
 
-  // Starts afresh if the tables are full, or if `forget`. True if it did: all ids are void then.
-  bool tidy(bool forget);
+  // Drops the shapes that JS has not heard of, since their program never ran. If the tables are
+  // full, it starts afresh. Returns how many shapes there are then.
+  uint32_t agreeOn(uint32_t known) { return known == count_ && !full_ ? known : dropFrom(known); }
 
-  // The ids so far are those below this.
-  uint32_t count() const { return shapeCount_; }
-
-  // The last shape found that had as many keys as this object, and began alike.
-  Guess guess(const Tape& tape, size_t object) const {
-    if (!tables_) return {nullptr, 0};
-    const Entry entry = guessFor(tape, object);
-    return {entry.count == tape.count(object) ? tables_->keys + entry.keys : nullptr, entry.id};
+  // There are from 1 to kMostKeys keys. The last shape that began and ended alike is tried first.
+  TAPEJSON_INLINE Shape find(Keys keys) {
+    if (!tables_) return kNoShape;
+    const uint64_t ends = mix(mix(keys.size, headOf(keys[0])), headOf(keys[keys.size - 1]));
+    Entry& guess = tables_->guesses[ends >> (64 - kGuessBits)];
+    return matches(guess, keys) ? Shape{Shape::kKnown, guess.id} : search(keys, guess);
   }
 
-  // For this and for `guess`, the object has from 1 to kMostKeys keys.
-  Shape find(const Tape& tape, size_t object);
+  void forget() { full_ = true; }
 
  private:
   static constexpr uint32_t kMostShapes = 1 << 12;
   static constexpr uint32_t kKeyBytes = 1 << 19;
-  static constexpr uint32_t kLongestKey = 256;
-  static constexpr uint32_t kGuesses = 1 << 10;
+  static constexpr uint32_t kLongestKey = 255;
+  static constexpr uint32_t kGuessBits = 12;
   static constexpr uint32_t kSlots = kMostShapes * 2;
   static constexpr uint32_t kLongestProbe = 8;
   static constexpr uint32_t kSightings = 1 << 14;
 
   // An empty one has no keys, and so matches no object.
   struct Entry {
-    uint32_t keys;  // Where their records stand in Tables::keys.
+    uint32_t keys;  // Where they stand in Tables::keys: the size of each, then their bytes.
     uint16_t count;
     uint16_t id;
   };
 
   struct Tables {
-    Entry guesses[kGuesses];
+    Entry guesses[1 << kGuessBits];
     // By the hash of all the keys, as is the next.
     Entry slots[kSlots];
     uint32_t sightings[kSightings];
+    uint16_t slotOfId[kMostShapes];
     uint8_t keys[kKeyBytes + kPadding];
   };
 
-  Entry& guessFor(const Tape& tape, size_t object) const {
-    const Text first = tape.string(object + 1);
-    const uint64_t start = load<uint64_t>(first.data) & firstBytes(first.size);
-    return tables_->guesses[(mix(tape.count(object), start << 8) >> 40) % kGuesses];
+  static uint64_t headOf(Text key) { return load<uint64_t>(key.data) & firstBytes(key.size); }
+
+  TAPEJSON_INLINE bool matches(Entry entry, Keys keys) const {
+    if (entry.count != keys.size) return false;
+    const uint8_t* size = tables_->keys + entry.keys;
+    const uint8_t* bytes = size + keys.size;
+    for (const Text key : keys) {
+      if (*size++ != key.size || !textsAgree(bytes, key.data, key.size)) return false;
+      bytes += key.size;
+    }
+    return true;
   }
 
-  bool matches(Entry entry, Tape tape, size_t object) const;
-  Shape learn(const Tape& tape, size_t object, Entry& slot);
+  uint32_t dropFrom(uint32_t known);
+  Shape search(Keys keys, Entry& guess);
+  Shape learn(Keys keys, Entry& slot);
 
   std::unique_ptr<Tables> tables_;
-  uint32_t shapeCount_ = 0;
+  uint32_t count_ = 0;
   uint32_t keyBytes_ = 0;
   bool full_ = true;
 };
@@ -86,16 +92,10 @@ class Shapes {
 class ShapesByCopy {
  public:
   // `copy` is 0 at first. It gets a new number here, and empty tables, if it has none or lost them.
-  Shapes& of(uint32_t& copy, bool& isNew) {
-    Seat* seat = seats_;
-    for (Seat& each : seats_) {
-      if (each.copy == copy || each.lastUse < seat->lastUse) seat = &each;
-      if (each.copy == copy) break;
-    }
-    isNew = copy == 0 || seat->copy != copy;
-    if (isNew) seat->copy = copy = ++copies_;
-    seat->lastUse = ++uses_;
-    return seat->shapes;
+  Shapes& of(uint32_t& copy, uint32_t& known) {
+    if (copy == 0 || last_->copy != copy) changeTo(copy);
+    known = last_->shapes.agreeOn(known);
+    return last_->shapes;
   }
 
  private:
@@ -105,7 +105,10 @@ class ShapesByCopy {
     Shapes shapes;
   };
 
+  void changeTo(uint32_t& copy);
+
   Seat seats_[8];
+  Seat* last_ = seats_;
   uint32_t copies_ = 0;
   uint64_t uses_ = 0;
 };

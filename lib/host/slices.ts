@@ -1,0 +1,7 @@
+/** Runs work that pauses often to its end, with no pause. */
+export function inOneGo<T>(work: Generator<void, T>): T {
+  for (;;) {
+    const { done, value } = work.next();
+    if (done) return value;
+  }
+}

@@ -1,0 +1,105 @@
+// Reads a number's text, and never a byte outside it.
+#pragma once
+
+#include "../parse/engine.h"
+
+namespace tapejson {
+
+struct Number {
+  bool isNegative;
+  bool isInteger;  // Written with no fraction and no exponent.
+  bool hasExponent;
+  size_t digits;      // Before the exponent.
+  uint64_t mantissa;  // Those digits; it means something for up to 19.
+  int64_t exponent;   // Of ten, for the mantissa.
+
+  static constexpr size_t kExactDigits = 18;
+  static constexpr uint64_t kMaxSafeInteger = (uint64_t{1} << 53) - 1;
+
+  bool fitsInt64() const { return isInteger && digits <= kExactDigits; }
+  bool isSafeInteger() const { return fitsInt64() && mantissa <= kMaxSafeInteger; }
+  bool isNegativeZero() const { return isNegative && mantissa == 0; }
+  int64_t int64() const {
+    return isNegative ? -static_cast<int64_t>(mantissa) : static_cast<int64_t>(mantissa);
+  }
+};
+
+TAPEJSON_INLINE const uint8_t* readDigits(const uint8_t* at, const uint8_t* end, uint64_t& value) {
+  for (uint8_t digit; at < end && (digit = static_cast<uint8_t>(*at - '0')) < 10; at++) {
+    value = value * 10 + digit;
+  }
+  return at;
+}
+
+// The same, and quicker for the many digits of a fraction: it takes eight in one step.
+TAPEJSON_INLINE const uint8_t* readManyDigits(const uint8_t* at, const uint8_t* end,
+                                              uint64_t& value) {
+  constexpr uint64_t kZeros = 0x3030303030303030;
+  for (; end - at >= 8; at += 8) {
+    uint64_t word = load<uint64_t>(at) ^ kZeros;
+    if (((word + 0x7676767676767676) | word) & kHighBits) break;
+    word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FF;
+    word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFF;
+    value = value * 100'000'000 + ((word * 10'000 + (word >> 32)) & 0xFFFFFFFF);
+  }
+  return readDigits(at, end, value);
+}
+
+// `text` begins with the token and ends before the next, so white space may follow the number. It
+// is cut to the number. False if there is no valid one.
+TAPEJSON_INLINE bool readNumber(Text& text, Number& number) {
+  const uint8_t* const end = text.end();
+  number = {};
+  number.isNegative = text[0] == '-';
+  const uint8_t* const first = text.data + number.isNegative;
+  const uint8_t* at = readDigits(first, end, number.mantissa);
+  number.digits = static_cast<size_t>(at - first);
+  if (number.digits == 0 || (*first == '0' && number.digits > 1)) return false;
+  number.isInteger = true;
+  if (at == end) return true;
+  if (*at == '.') {
+    const uint8_t* const fraction = at + 1;
+    if ((at = readManyDigits(fraction, end, number.mantissa)) == fraction) return false;
+    number.isInteger = false;
+    number.digits += static_cast<size_t>(at - fraction);
+    number.exponent = fraction - at;
+  }
+  if (at < end && (*at | 0x20) == 'e') {
+    const bool isDown = ++at < end && *at == '-';
+    const uint8_t* const digits = at + (isDown || (at < end && *at == '+'));
+    uint64_t power = 0;
+    if ((at = readDigits(digits, end, power)) == digits) return false;
+    const int64_t capped = at - digits > 9 ? INT32_MAX : static_cast<int64_t>(power);
+    number.exponent += isDown ? -capped : capped;
+    number.isInteger = false;
+    number.hasExponent = true;
+  }
+  text.size = static_cast<size_t>(at - text.data);
+  return at == end || isSpace(*at);
+}
+
+// The nearest double. False for a very long number, and for one that is out of range.
+TAPEJSON_INLINE bool toDouble(const Number& number, Text text, double& value) {
+  // Where both parts are exact doubles, one operation rounds as it should.
+  static constexpr double kPowers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                       1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                       1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  if (number.digits <= 19 && number.mantissa <= Number::kMaxSafeInteger && number.exponent >= -22 &&
+      number.exponent <= 22) {
+    const double whole = static_cast<double>(static_cast<int64_t>(number.mantissa));
+    value =
+        number.exponent < 0 ? whole / kPowers[-number.exponent] : whole * kPowers[number.exponent];
+    if (number.isNegative) value = -value;
+    return true;
+  }
+  if (number.digits <= 19 &&
+      composeDouble(number.mantissa, number.exponent, number.isNegative, value))
+    return true;
+  uint8_t copy[kPadding * 2] = {};
+  if (text.size >= kPadding) return false;
+  std::memcpy(copy, text.data, text.size);
+  copy[text.size] = ' ';
+  return parseDouble(copy, value);
+}
+
+}  // namespace tapejson

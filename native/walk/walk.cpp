@@ -1,0 +1,112 @@
+#include "walk.h"
+
+namespace tapejson {
+
+namespace {
+
+// Up to this size, a padded copy costs less than taking care near the end.
+constexpr size_t kLongestCopied = 2048;
+
+size_t countLineFeeds(Text text) {
+  return countWhere(text.size, [text](size_t i) { return text[i] == '\n'; });
+}
+
+// The documents of a batch, as one array. `text` is what the tokens count in.
+template <typename AnyWalker>
+bool walkBatch(AnyWalker& walker, const Walk& walk, Text text, Token token) {
+  const Tokens& tokens = walk.tokens;
+  ProgramHeader& header = *walk.program.header;
+  const Framing framing = header.framing;
+  const uint32_t root = header.root;
+  const bool needsContainers = header.flags & kContainerRoot;
+  const View<uint32_t> places = walk.program.documents;
+  // If every line feed stands between two documents, and one does between any two, each has a line.
+  size_t lineFeeds = countLineFeeds({text.data, *token}), count = 0;
+  for (; !tokens.isPastEnd(token); count++) {
+    if (framing == Framing::kItems && count > 0 && tokens.at(token++) != ',') return false;
+    walker.needsSpace |= count * 2 + 2 > places.size;
+    if (!walker.hasRoom() || (needsContainers && (tokens.at(token) | 0x20) != '{')) return false;
+    places[count * 2] = *token;
+    token = walker.value(token, root, 0, count);
+    if (token == nullptr || token > tokens.end()) return false;
+    const size_t lineFeedsBefore = lineFeeds;
+    size_t end = tokens.isPastEnd(token) ? text.size : *token;
+    for (; end > token[-1] && isSpace(text[end - 1]); end--) lineFeeds += text[end - 1] == '\n';
+    places[count * 2 + 1] = static_cast<uint32_t>(end);
+    if (framing == Framing::kLines && lineFeeds == lineFeedsBefore) return false;
+  }
+  walker.out.array(count, 0);
+  header.lineBreaks = static_cast<uint32_t>(lineFeeds);
+  return framing != Framing::kLines || lineFeeds == countLineFeeds(text);
+}
+
+template <bool watchProtoKeys>
+size_t walkTokens(const Walk& walk, Text text, Token first, ShapesByCopy& shapes,
+                  StringMaker& strings) {
+  ProgramHeader& header = *walk.program.header;
+  if (header.root == kLeaveOut) {
+    if (walk.tokens.skip<watchProtoKeys>(first, header.maxDepth) == walk.tokens.end())
+      header.status = Status::kOk;
+    return 0;
+  }
+  Walker<watchProtoKeys> walker(walk, shapes, strings);
+  const bool isValid = header.framing == Framing::kNone
+                           ? walker.value(first, header.root, 0, 0) == walk.tokens.end()
+                           : walkBatch(walker, walk, text, first);
+  if (isValid && walker.isWithinBudget()) return walker.out.finish();
+  if (walker.needsSpace) header.status = Status::kNeedsSpace;
+  return 0;
+}
+
+size_t walkText(Engine& engine, WalkMemory& memory, WriterMemory& writing, Text text, Plan plan,
+                StringMaker& strings, const Program& program) {
+  ProgramHeader& header = *program.header;
+  Text walked = text;
+  size_t readable = text.size;
+  if (text.size <= kLongestCopied || !engine.withstandsChanges()) {
+    if (!memory.padded.reserve(readable += kPadding)) return 0;
+    walked.data = static_cast<uint8_t*>(std::memcpy(memory.padded.data(), text.data, text.size));
+  }
+  if (engine.index(engine.withstandsChanges() ? text : walked) != Status::kOk) return 0;
+  const View<const uint32_t> offsets = engine.structuralsWithSpares();
+  header.structurals = static_cast<uint32_t>(offsets.size);
+  // A token's text reaches up to the next token, so the last one has to be a bracket.
+  if ((walked[offsets[offsets.size - 1]] | 0x20) != '}') return 0;
+  const bool watchProtoKeys = header.flags & kWatchProtoKeys;
+  // Where every string is written, its escapes are checked as they are undone.
+  const Escapes escapes =
+      header.root == kWhole ? Escapes::kValid : checkEscapes(walked, watchProtoKeys);
+  if (escapes == Escapes::kNotSure || !writing.keys.reserve(offsets.size + 1)) return 0;
+  const Walk walk{Tokens(walked, offsets, readable, header.flags & kStrict),
+                  plan,
+                  program,
+                  writing.keys.data(),
+                  memory.strings,
+                  text.size,
+                  escapes == Escapes::kValid};
+  return (watchProtoKeys ? walkTokens<true> : walkTokens<false>)(walk, walked, offsets.data,
+                                                                 writing.shapes, strings);
+}
+
+}  // namespace
+
+size_t walk(ParseMemory& parsing, WalkMemory& memory, WriterMemory& writing, Text text, Plan plan,
+            StringMaker& strings, const Program& program) {
+  ProgramHeader& header = *program.header;
+  header.status = Status::kInvalid;
+  if (program.code.size < Walker<false>::kSpareCode) return 0;
+  if (header.framing == Framing::kConcatenated || header.framing == Framing::kItems) {
+    text.size = parsing.batch.frame(header.framing, text) ? parsing.batch.consumed() : 0;
+    parsing.batch.trim();
+  }
+  header.consumed = static_cast<uint32_t>(text.size);
+  if (text.size == 0 || parsing.engine.select(header.kernel) != Status::kOk) return 0;
+  const size_t count = walkText(parsing.engine, memory, writing, text, plan, strings, program);
+  parsing.engine.trim();
+  memory.padded.trim();
+  memory.strings.trim();
+  writing.keys.trim();
+  return count;
+}
+
+}  // namespace tapejson
