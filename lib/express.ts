@@ -124,6 +124,7 @@ export function json(options?: JsonOptions): Middleware {
       containerRoot: rest.containerRoot ?? checkBoolean(strict, 'strict'),
     },
     'limit, lazy, type, verify, inflate, defaultCharset, rawBody',
+    lazy,
   );
   const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
   const wants = typeTest(type);
@@ -156,8 +157,9 @@ export function json(options?: JsonOptions): Middleware {
       );
     }
     try {
-      if (isEmpty(body)) request.body = lazy ? parseDocument('{}') : {};
-      else request.body = await parser.parse(body, lazy, encoding);
+      if (!isEmpty(body)) request.body = await parser.parse(body, lazy, encoding);
+      else if (rest.decoder) request.body = await parser.parse([Buffer.from('{}')], false);
+      else request.body = lazy ? parseDocument('{}') : {};
     } catch (error) {
       throw Object.assign(parseFailed(error), { body: joined(body).toString() });
     }

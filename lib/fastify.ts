@@ -1,14 +1,16 @@
 import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { types } from 'node:util';
-import type { FastifyOptions } from '../types/server.js';
+import type { BodyError, FastifyOptions } from '../types/server.js';
 import { checkBoolean } from './failure/arguments.js';
 import { BodyParser, checkOptions, limitInBytes } from './server/body-parser.js';
-import { joined, lengthOf, type Body } from './server/chunks.js';
+import { joined, joinedForNow, lengthOf, type Body } from './server/chunks.js';
 import { asError, parseFailed } from './server/errors.js';
 import { toFastifyType } from './server/media-types.js';
 import { standInForNestParser } from './server/nest.js';
 import { codingOf, collect, inflate, inflaterFor } from './server/receive.js';
+import { RoutePicks } from './server/route-picks.js';
 
+type Route = FastifyRequest['routeOptions'];
 type Done = (error: Error | null, body?: unknown) => void;
 
 const JSON_TYPE = 'application/json';
@@ -28,13 +30,14 @@ function namesNoLimit(request: FastifyRequest): boolean {
   return !context?._parserOptions?.limit;
 }
 
-/** Fastify's own error, with ours as its `cause`. */
+/** Fastify's own error, with ours as its `cause`; but ours for a mismatch. */
 function toFastifyError(cause: unknown): Error {
   const { FST_ERR_CTP_BODY_TOO_LARGE: TooLarge, FST_ERR_CTP_INVALID_JSON_BODY: Invalid } =
     errorCodes;
   // Early releases of Fastify 5 pass the parser's error on.
-  if (Invalid === undefined) return parseFailed(cause);
-  return Object.assign(parseFailed(cause).statusCode === 413 ? new TooLarge() : new Invalid(), {
+  const ours = parseFailed(cause);
+  if (Invalid === undefined || ours.issues) return ours;
+  return Object.assign(ours.statusCode === 413 ? new TooLarge() : new Invalid(), {
     cause,
   });
 }
@@ -49,6 +52,22 @@ function toReadingError(error: Error & { type?: string }): Error {
   return cause ? Object.assign(cause, { statusCode: Math.max(cause.statusCode ?? 0, 400) }) : error;
 }
 
+/** Fastify's own error handler writes a fixed set of members, so the issues are added to its answer. */
+function answerWithIssues(fastify: FastifyInstance): void {
+  const refused = new WeakMap<FastifyRequest, BodyError>();
+  fastify.addHook('onError', (request, _reply, error, done) => {
+    if ('issues' in error && 'reason' in error) refused.set(request, error as unknown as BodyError);
+    done();
+  });
+  fastify.addHook('onSend', (request, reply, payload, done) => {
+    const error = reply.statusCode === 400 ? refused.get(request) : undefined;
+    if (!error) return done();
+    const { code, message, issues } = error;
+    const usual = { statusCode: 400, code, error: 'Bad Request', message };
+    done(null, payload === JSON.stringify(usual) ? JSON.stringify({ ...usual, issues }) : payload);
+  });
+}
+
 /**
  * A Fastify plugin that takes over JSON bodies, in the scope that registers it.
  * `limit` replaces the server's `bodyLimit`, and a route's own still wins. Under `lazy`, a route
@@ -56,44 +75,60 @@ function toReadingError(error: Error & { type?: string }): Error {
  */
 // eslint-disable-next-line @typescript-eslint/require-await
 async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Promise<void> {
-  const { limit, lazy = false, rawBody, type = JSON_TYPE, ...rest } = checkOptions(options);
+  const {
+    limit,
+    lazy = false,
+    pick = false,
+    rawBody,
+    type = JSON_TYPE,
+    ...rest
+  } = checkOptions(options);
   for (const ofFastify of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, ofFastify);
-  const parser = new BodyParser(rest, 'limit, lazy, type, rawBody');
+  const parser = new BodyParser(rest, 'limit, lazy, pick, type, rawBody', lazy);
   const bodyLimit = limitInBytes(limit);
   const contentTypes = [type].flat().map(toFastifyType);
   let keepsRaw = checkBoolean(rawBody ?? false, 'rawBody');
   checkBoolean(lazy, 'lazy');
+  const picks = checkBoolean(pick, 'pick') ? new RoutePicks(parser) : undefined;
+  if (pick && (rest.decoder || rest.reviver))
+    throw new TypeError('pick builds the body, so it cannot go with a decoder or a reviver.');
 
-  function parse(request: FastifyRequest, received: Body): unknown {
+  function parse(request: FastifyRequest, route: Route, received: Body): unknown {
     const bytes = keepsRaw ? [joined(received)] : received;
     if (keepsRaw) Object.assign(request, { rawBody: bytes[0] });
-    return parser.parse(bytes, lazy && request.routeOptions.schema?.body === undefined);
+    const schema = route.schema?.body;
+    if (picks && schema) return picks.of(request, route.config, schema)(joinedForNow(bytes));
+    return parser.parse(bytes, lazy && schema === undefined);
   }
 
-  function limitOf(request: FastifyRequest): number {
-    const ofRoute = request.routeOptions.bodyLimit;
+  function limitOf(request: FastifyRequest, { bodyLimit: ofRoute }: Route): number {
     if (bodyLimit === undefined || ofRoute !== fastify.initialConfig.bodyLimit) return ofRoute;
     return namesNoLimit(request) ? bodyLimit : ofRoute;
   }
 
-  async function parseCompressed(request: FastifyRequest, bytes: Body): Promise<unknown> {
+  async function parseCompressed(
+    request: FastifyRequest,
+    route: Route,
+    bytes: Body,
+  ): Promise<unknown> {
     const inflater = inflaterFor(codingOf(request));
     // A preParsing hook may have inflated the body already, and left the header.
     const inflated = await (inflater &&
-      inflate(inflater, bytes, limitOf(request)).catch((error: Error & { statusCode: number }) =>
-        error.statusCode === 413 ? Promise.reject(error) : bytes,
+      inflate(inflater, bytes, limitOf(request, route)).catch(
+        (error: Error & { statusCode: number }) =>
+          error.statusCode === 413 ? Promise.reject(error) : bytes,
       ));
-    return parse(request, inflated ?? bytes);
+    return parse(request, route, inflated ?? bytes);
   }
 
-  function parseBody(request: FastifyRequest, bytes: Body, done: Done): void {
+  function parseBody(request: FastifyRequest, route: Route, bytes: Body, done: Done): void {
     if (lengthOf(bytes) === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
     let body: unknown;
     try {
       body = request.headers['content-encoding']
-        ? parseCompressed(request, bytes)
-        : parse(request, bytes);
+        ? parseCompressed(request, route, bytes)
+        : parse(request, route, bytes);
     } catch (error) {
       return done(toFastifyError(error));
     }
@@ -111,12 +146,15 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
     fastify.removeContentTypeParser(contentType);
     // Fastify's reader copies even a single chunk, which measured as much as parsing it.
     fastify.addContentTypeParser(contentType, (request, payload, done) => {
-      const most = limitOf(request);
+      // Fastify makes this object anew each time that it is asked for.
+      const route = request.routeOptions;
+      const most = limitOf(request, route);
       collect(payload, Number(request.headers['content-length']), most, most, (error, bytes) =>
-        error ? done(toReadingError(error)) : parseBody(request, bytes, done),
+        error ? done(toReadingError(error)) : parseBody(request, route, bytes, done),
       );
     });
   }
+  if (rest.decoder) answerWithIssues(fastify);
   standInForNestParser(fastify, () => (keepsRaw = rawBody ?? true));
 }
 

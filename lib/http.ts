@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Decoder } from '../types/decoder.js';
 import type { Built, NumberMode, Reviver, ValueOptions } from '../types/options.js';
 import type { BodyOptions } from '../types/server.js';
 import type { JsonValue } from '../types/values.js';
@@ -24,7 +25,7 @@ async function read(
   lazy: boolean,
 ): Promise<unknown> {
   const { limit, ...rest } = checkOptions(options);
-  const parser = new BodyParser(rest, 'limit');
+  const parser = new BodyParser(rest, 'limit', lazy);
   const type = mediaTypeOf(request);
   if (type !== undefined && !/^application\/(?:[^/]+\+)?json[5c]?$/.test(type)) {
     throw refusal(415, 'type.unsupported', `unsupported content type "${type}"`);
@@ -40,6 +41,11 @@ async function read(
   }
 }
 
+/** Reads a request's JSON body through a decoder. A mismatch rejects with 400, and has `issues`. */
+export function readJson<T>(
+  request: IncomingMessage,
+  options: BodyOptions & { decoder: Decoder<T> },
+): Promise<T>;
 /**
  * Reads a request's JSON body, of up to `limit` bytes (default 1 MiB), as plain JS.
  * It rejects with an error whose `statusCode` is 400, 413 or 415.
@@ -63,7 +69,7 @@ export function readJson(request: IncomingMessage, options?: BodyOptions): Promi
 /** Like `readJson`, but gives an owned element, and builds no JS value. */
 export function readDocument(
   request: IncomingMessage,
-  options?: BodyOptions,
+  options?: Omit<BodyOptions, 'decoder'>,
 ): Promise<JsonElement> {
   return read(request, options, true) as Promise<JsonElement>;
 }

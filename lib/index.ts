@@ -1,4 +1,5 @@
 // The whole public surface of the package's main entry.
+export { decoder } from './decoder.js';
 export { diagnose, formatFailure } from './diagnose.js';
 export { edit, JsonNode } from './edit/node.js';
 export { JsonElement } from './element/element.js';
@@ -17,7 +18,15 @@ export type { DocumentStream } from './stream/document-stream.js';
 export { loadMany, streamArray, streamMany } from './streams.js';
 export { allocPadded, PADDING } from './text/buffers.js';
 
-export type { Failure, Location, Result } from '../types/failure.js';
+export type { Failure, Issue, Location, Result } from '../types/failure.js';
+export type {
+  Decoder,
+  DecoderOptions,
+  Fields,
+  OutputOf,
+  Picked,
+  StandardSchemaV1,
+} from '../types/decoder.js';
 export type * from '../types/editing.js';
 export type * from '../types/options.js';
 export type * from '../types/values.js';

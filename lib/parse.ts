@@ -3,7 +3,6 @@ import type { Result } from '../types/failure.js';
 import type { Built, NumberMode, ReadOptions, Reviver, ValueOptions } from '../types/options.js';
 import type { Input, JsonType, JsonValue } from '../types/values.js';
 import { transientReader } from './document/transient.js';
-import { toError } from './failure/errors.js';
 import { READ_DEFAULTS, READ_RULES } from './options/read.js';
 import { resolveOptions } from './options/resolve.js';
 import { PARSE_DEFAULTS, PARSE_RULES, type ParseSettings } from './options/value.js';
@@ -11,7 +10,7 @@ import { tagAt, typeOfTag } from './tape/tape.js';
 import { readWholeFile, startOfFile } from './text/file.js';
 import { checkInput } from './text/input.js';
 import { attemptBuild } from './value/build.js';
-import { Refusal, valueOfInput } from './value/from-input.js';
+import { orThrow, Refusal, valueOfInput } from './value/from-input.js';
 
 function parseSettings(options: unknown): ParseSettings {
   if (options === undefined || options === null) return PARSE_DEFAULTS;
@@ -20,11 +19,6 @@ function parseSettings(options: unknown): ParseSettings {
     PARSE_RULES,
     PARSE_DEFAULTS,
   );
-}
-
-function orThrow(value: unknown): unknown {
-  if (value instanceof Refusal) throw toError(value.failure);
-  return value;
 }
 
 /**

@@ -11,7 +11,7 @@ it('gives import and require the same objects', () => {
 });
 
 it('names each error code by itself', () => {
-  expect(Object.keys(imported.ErrorCode)).toHaveLength(34);
+  expect(Object.keys(imported.ErrorCode)).toHaveLength(35);
   for (const [name, code] of Object.entries(imported.ErrorCode)) expect(code).toBe(name);
 });
 

@@ -29,6 +29,7 @@ export type ErrorCode =
   | 'NO_SUCH_FIELD'
   | 'INDEX_OUT_OF_BOUNDS'
   | 'INCORRECT_TYPE'
+  | 'SCHEMA_MISMATCH'
   | 'INVALID_POINTER'
   | 'INVALID_PATH'
   | 'PATCH_FAILED'
@@ -45,6 +46,14 @@ export interface Location {
   readonly column: number;
 }
 
+/** One thing that a schema has refused. */
+export interface Issue {
+  /** The JSON Pointer of the value, which may be missing. */
+  readonly pointer: string;
+  /** In the schema's own words. */
+  readonly message: string;
+}
+
 /** Why a parse or an access failed. It is plain data, not an `Error`, and has no stack trace. */
 export interface Failure extends Partial<Location> {
   /** What went wrong, for programs. */
@@ -55,6 +64,8 @@ export interface Failure extends Partial<Location> {
   readonly reason: string;
   /** For a failed access: the JSON Pointer that was asked for. */
   readonly pointer?: string;
+  /** For SCHEMA_MISMATCH: all that the schema has refused. */
+  readonly issues?: Issue[];
   /** The file that was being read. */
   readonly file?: string;
   /** For IO_ERROR: the system's own error. */

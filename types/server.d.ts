@@ -1,9 +1,13 @@
+import type { Decoder } from './decoder.js';
+import type { Issue } from './failure.js';
 import type { ReadOptions, ValueOptions } from './options.js';
 
 /** The options of the three server entries. Here `protoKeys` defaults to `'error'`. */
 export interface BodyOptions extends ReadOptions, ValueOptions {
   /** The largest body, also after inflating: bytes, or a size such as `'2mb'`. */
   limit?: number | string | undefined;
+  /** Decodes each body. A mismatch is a 400 with its `issues`. The decoder's own options win. */
+  decoder?: Decoder<unknown> | undefined;
 }
 
 /** The options that the two framework entries share. */
@@ -23,10 +27,14 @@ export interface BodyError extends Error {
   /** The kind, as Express names it, such as `'entity.too.large'`. */
   type: string;
   code?: string;
+  /** What a decoder has refused. */
+  issues?: Issue[];
 }
 
 /** The options of the Fastify plugin. */
 export interface FastifyOptions extends BodyOptions, LazyOptions {
+  /** Build only what a route's body schema declares. Fastify validates that as usual. */
+  pick?: boolean | undefined;
   /** The content types to take, such as `'application/*+json'`. Default `'application/json'`. */
   type?: string | RegExp | readonly (string | RegExp)[] | undefined;
 }

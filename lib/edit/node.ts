@@ -1,12 +1,14 @@
 import type { Writable } from 'node:stream';
+import type { Decoder } from '../../types/decoder.js';
 import type { Comments, Conversions, FormatOptions, PatchOperation } from '../../types/editing.js';
 import type { Built, NumberMode, ReadOptions, Reviver, ValueOptions } from '../../types/options.js';
 import type { Input, JsonType, JsonValue } from '../../types/values.js';
+import { decodingOf } from '../decode/decoding.js';
 import { deepEqual, type Place } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readAgain, readOwned } from '../document/owned.js';
 import { badArgument, checkBoolean, checkChoice, checkInteger } from '../failure/arguments.js';
-import { toError } from '../failure/errors.js';
+import { toError, valueOf } from '../failure/errors.js';
 import { withArticle } from '../failure/wording.js';
 import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
 import { READ_DEFAULTS, READ_RULES } from '../options/read.js';
@@ -268,13 +270,19 @@ export class JsonNode implements Iterable<JsonNode> {
     return converted !== undefined && converted !== OUT_OF_RANGE;
   }
 
+  /** What a decoder makes of this subtree. */
+  value<T>(decoder: Decoder<T>): T;
   /** This subtree as plain JS. */
   value<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
     options?: ValueOptions<N, R>,
-  ): Built<N, R> {
-    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+  ): Built<N, R>;
+  value(options?: unknown): unknown {
+    const decoding = decodingOf(options);
+    const settings = resolveOptions(decoding ? undefined : options, VALUE_RULES, VALUE_DEFAULTS);
     const { document, index } = snapshot(this.#tree);
-    return buildValue(document, index, settings) as Built<N, R>;
+    return decoding
+      ? valueOf(decoding.ofLoan(document, index))
+      : buildValue(document, index, settings);
   }
 
   /** The same as `value()`, for `JSON.stringify`. */

@@ -1,3 +1,4 @@
+import type { Decoder } from '../../types/decoder.js';
 import type { Failure, Location, Result } from '../../types/failure.js';
 import type {
   Built,
@@ -7,6 +8,7 @@ import type {
   ValueOptions,
 } from '../../types/options.js';
 import type { Builder, JsonType, JsonValue, NumberType } from '../../types/values.js';
+import { decodingOf } from '../decode/decoding.js';
 import { Document } from '../document/document.js';
 import { findChild, followPath, followPointer, noChild, wrongType } from '../document/navigate.js';
 import { copySource, copySubtree } from '../document/owned.js';
@@ -20,7 +22,7 @@ import {
 } from '../document/scalars.js';
 import { editDocument, type JsonNode } from '../edit/node.js';
 import { checkInteger, checkString } from '../failure/arguments.js';
-import { attempt, toError, toFailure } from '../failure/errors.js';
+import { attempt, toError, toFailure, valueOf } from '../failure/errors.js';
 import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
 import { resolveOptions } from '../options/resolve.js';
 import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
@@ -231,25 +233,32 @@ export class JsonElement implements Iterable<JsonElement> {
     return JsonElement.#try(this, float64ArrayOf);
   }
 
+  /** What a decoder makes of this subtree; or throws the failure. The document's read options hold. */
+  value<T>(decoder: Decoder<T>): T;
   /** This subtree as plain JS, as `parse` would build it; or throws the failure. */
   value<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
     options?: ValueOptions<N, R>,
-  ): Built<N, R> {
+  ): Built<N, R>;
+  value(options?: unknown): unknown {
+    const decoding = decodingOf(options);
+    if (decoding) return valueOf(decoding.ofLoan(JsonElement.#valid(this), this.#index));
     const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
-    return valueOfLoan(JsonElement.#valid(this), this.#index, settings) as Built<N, R>;
+    return valueOfLoan(JsonElement.#valid(this), this.#index, settings);
   }
 
+  /** What a decoder makes of this subtree, or the failure. */
+  tryValue<T>(decoder: Decoder<T>): Result<T>;
   /** This subtree as plain JS, or the failure. What a callback throws is thrown on. */
   tryValue<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
     options?: ValueOptions<N, R>,
-  ): Result<Built<N, R>> {
-    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+  ): Result<Built<N, R>>;
+  tryValue(options?: unknown): Result<unknown> {
+    const decoding = decodingOf(options);
+    const settings = resolveOptions(decoding ? undefined : options, VALUE_RULES, VALUE_DEFAULTS);
     const { error } = this;
     if (error) return { ok: false, error };
-    return attemptBuild(
-      settings,
-      (guarded) => valueOfLoan(this.#document, this.#index, guarded) as Built<N, R>,
-    );
+    if (decoding) return decoding.ofLoan(this.#document, this.#index);
+    return attemptBuild(settings, (guarded) => valueOfLoan(this.#document, this.#index, guarded));
   }
 
   /** The same as `value()`, for `JSON.stringify`. */

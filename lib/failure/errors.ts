@@ -1,7 +1,7 @@
-import type { ErrorCode, Failure, FailureInit, Result } from '../../types/failure.js';
+import type { ErrorCode, Failure, FailureInit, Issue, Result } from '../../types/failure.js';
 import { isTextCode } from './codes.js';
 
-const DETAILS = ['code', 'offset', 'line', 'column', 'pointer', 'file'] as const;
+const DETAILS = ['code', 'offset', 'line', 'column', 'pointer', 'issues', 'file'] as const;
 
 function copyDetails<T extends object>(from: FailureInit, to: T): T & Omit<Failure, 'message'> {
   const details = DETAILS.filter((key) => from[key] !== undefined).map((key) => [key, from[key]]);
@@ -49,6 +49,8 @@ export class JsonError extends Error implements Failure {
   declare readonly column?: number;
   /** For a failed access: the JSON Pointer that was asked for. */
   declare readonly pointer?: string;
+  /** For SCHEMA_MISMATCH: all that the schema has refused. */
+  declare readonly issues?: Issue[];
   /** The file that was being read. */
   declare readonly file?: string;
 
@@ -87,6 +89,12 @@ export function toFailure(error: unknown): Failure {
   }
   const { message, cause } = error;
   return copyDetails(error, cause === undefined ? { message } : { message, cause });
+}
+
+/** @internal The result's value; or throws its failure. */
+export function valueOf<T>(result: Result<T>): T {
+  if (!result.ok) throw toError(result.error);
+  return result.value;
 }
 
 /** @internal Turns the exception style into the error-code style. */

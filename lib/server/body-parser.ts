@@ -2,6 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { ReadOptions, ValueOptions } from '../../types/options.js';
 import type { BodyOptions } from '../../types/server.js';
+import { handleOf, type BodyDecoder, type Handle } from '../decode/handle.js';
 import { badArgument } from '../failure/arguments.js';
 import { parse, parseAsync, parseDocument, parseDocumentAsync, tryParse } from '../index.js';
 import { joinedForNow, type Body } from './chunks.js';
@@ -60,28 +61,49 @@ export function encodingFor(charset: string): string | undefined | null {
 export class BodyParser {
   readonly #forDocuments: ReadOptions;
   readonly #forValues: ReadOptions & ValueOptions;
+  readonly #decoder: Handle | undefined;
+  readonly #decode: BodyDecoder | undefined;
 
   /** Throws for a bad option now, and not at the first request. `own` names those of the entry. */
-  constructor(options: Omit<BodyOptions, 'limit'>, own: string) {
-    const { numbers, reviver, ...read } = options;
+  constructor(options: Omit<BodyOptions, 'limit'>, own: string, lazy: boolean) {
+    const { numbers, reviver, decoder, ...read } = options;
     this.#forDocuments = { ...read, protoKeys: read.protoKeys ?? 'error' };
     this.#forValues = {
       ...this.#forDocuments,
       ...(numbers !== undefined && { numbers }),
-      ...(reviver && { reviver }),
+      ...(reviver !== undefined && { reviver }),
     };
     try {
       tryParse('', this.#forValues);
     } catch (error) {
       if (!(error instanceof TypeError && error.message.startsWith('Unknown option'))) throw error;
-      throw new TypeError(`${error.message.slice(0, -1)}, ${own}.`, { cause: error });
+      throw new TypeError(`${error.message.slice(0, -1)}, ${own}, decoder.`, { cause: error });
     }
+    if (decoder === undefined) return;
+    this.#decoder = handleOf(decoder);
+    if (!this.#decoder) throw badArgument('decoder', 'what decoder() gives', decoder);
+    if (lazy || reviver)
+      throw new TypeError(
+        'A decoder builds the body, so it cannot go with a lazy one or a reviver.',
+      );
+    this.#decode = this.decodeWith(this.#decoder);
+  }
+
+  /** Decodes under these options, where the decoder has none of its own. */
+  decodeWith(decoder: Handle, encoding?: string): BodyDecoder {
+    return decoder.forBodies(
+      encoding === undefined ? this.#forValues : { ...this.#forValues, encoding },
+    );
   }
 
   /** The body, or for a large one a promise of it. It throws or rejects with the failure. */
   parse(body: Body, lazy: boolean, encoding?: string): unknown {
     // Each function below is done with the bytes before it returns, and before it calls a reviver.
     const bytes = joinedForNow(body);
+    if (this.#decode)
+      return (encoding === undefined ? this.#decode : this.decodeWith(this.#decoder!, encoding))(
+        bytes,
+      );
     const shared = lazy ? this.#forDocuments : this.#forValues;
     const options = encoding === undefined ? shared : { ...shared, encoding };
     if (!lazy)

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import type { Failure } from '../../types/failure.js';
 import type { BodyError } from '../../types/server.js';
 import { JsonError, JsonSyntaxError } from '../index.js';
 
@@ -42,15 +43,28 @@ export function asError(thrown: unknown): Error {
     : new Error(String(thrown));
 }
 
+/** Whether it is one of ours, from any copy of the library. */
+function isFailure(error: Error): error is Error & Failure {
+  return /^Json(?:Syntax)?Error$/.test(error.name) && 'reason' in error;
+}
+
 /** Frameworks show a client the message, so that of ours becomes its reason. The advice is in `cause`. */
 function forClients(error: Error): Error {
-  if (!(error instanceof JsonError || error instanceof JsonSyntaxError)) return error;
-  const Kind = error instanceof JsonError ? JsonError : JsonSyntaxError;
-  return Object.defineProperty(new Kind({ ...error, message: error.reason }), 'cause', {
-    value: error,
-    writable: true,
-    configurable: true,
-  });
+  if (!isFailure(error)) return error;
+  const { reason, pointer } = error;
+  // A value that fields have refused is a mismatch too.
+  const issues =
+    error.issues ?? (pointer === undefined ? undefined : [{ pointer, message: reason }]);
+  const Kind = error.name === 'JsonError' ? JsonError : JsonSyntaxError;
+  return Object.defineProperty(
+    new Kind({ ...error, message: reason, ...(issues && { issues }) }),
+    'cause',
+    {
+      value: error,
+      writable: true,
+      configurable: true,
+    },
+  );
 }
 
 /** For what parsing threw. */

@@ -46,6 +46,8 @@ export class Batches {
   end = 0;
   /** The most bytes of the next batch. */
   size: number;
+  /** Gets each offer first. If it takes it, the documents are its own to give out, and none wait here. */
+  shortcut: ((offer: Offer, framer: Framer) => boolean) | undefined = undefined;
   /** The failure that ended the documents, if an element has carried it out. */
   private ending: Failure | undefined = undefined;
 
@@ -87,6 +89,7 @@ export class Batches {
     this.index = this.end = 0;
     document.endLoan();
     const offer = framer.offer(this.size);
+    if (offer && this.shortcut?.(offer, framer)) return Next.Documents;
     // A batch of blank lines is taken, and holds nothing.
     if (offer && this.take(framer, offer) && this.index < this.end) return Next.Documents;
     const next = framer.single(this.reader);

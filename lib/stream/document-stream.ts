@@ -1,4 +1,6 @@
+import type { Decoder } from '../../types/decoder.js';
 import type { Built, NumberMode, Reviver, ValueOptions } from '../../types/options.js';
+import { decodingOf } from '../decode/decoding.js';
 import type { JsonElement } from '../element/element.js';
 import { checkFunction } from '../failure/arguments.js';
 import { isThenable } from '../host/thenable.js';
@@ -6,8 +8,9 @@ import { resolveOptions } from '../options/resolve.js';
 import type { OnError } from '../options/stream.js';
 import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
 import type { Chunks } from '../source/chunks.js';
+import { DecodedBatches } from './decoded-batches.js';
 import { Next } from './framer.js';
-import { PullIterator } from './pull-iterator.js';
+import { PullIterator, type Supply } from './pull-iterator.js';
 import { Pump, type Plan } from './pump.js';
 import { Elements, ValueBatches, Values } from './supplies.js';
 
@@ -18,10 +21,14 @@ import { Elements, ValueBatches, Values } from './supplies.js';
 export interface DocumentStream extends AsyncIterable<JsonElement> {
   /** Visits each element, with no promise for each. A thenable that `visit` returns is awaited. */
   forEach(visit: (element: JsonElement) => unknown): Promise<void>;
+  /** What a decoder makes of each document. A refused one follows `onError`, with its line. */
+  values<T>(decoder: Decoder<T>): AsyncIterableIterator<T>;
   /** Each document as plain JS. A failure is thrown after the good values before it. */
   values<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
     options?: ValueOptions<N, R>,
   ): AsyncIterableIterator<Built<N, R>>;
+  /** Like `values`, in arrays that are never empty: the quickest way to read a few fields. */
+  batches<T>(decoder: Decoder<T>): AsyncIterableIterator<T[]>;
   /** Like `values`, in arrays that are never empty, with no promise for each document. */
   batches<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
     options?: ValueOptions<N, R>,
@@ -62,24 +69,26 @@ export class PumpedStream implements DocumentStream {
     }
   }
 
-  values<N extends NumberMode, R extends Reviver | undefined>(
-    options?: ValueOptions<N, R>,
-  ): AsyncIterableIterator<Built<N, R>> {
-    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
-    const pump = this.#start();
-    const values = new Values(pump, new ValueBatches(pump, this.#onError, settings));
-    return new PullIterator(pump, values) as AsyncIterableIterator<Built<N, R>>;
+  values<T>(options?: unknown): AsyncIterableIterator<T> {
+    const [pump, batches] = this.#startBatches(options);
+    return new PullIterator(pump, new Values(pump, batches)) as AsyncIterableIterator<T>;
   }
 
-  batches<N extends NumberMode, R extends Reviver | undefined>(
-    options?: ValueOptions<N, R>,
-  ): AsyncIterableIterator<Built<N, R>[]> {
-    const settings = resolveOptions(options, VALUE_RULES, VALUE_DEFAULTS);
+  batches<T>(options?: unknown): AsyncIterableIterator<T[]> {
+    return new PullIterator(...this.#startBatches(options)) as AsyncIterableIterator<T[]>;
+  }
+
+  #startBatches(options: unknown): [Pump, Supply<unknown[]>] {
+    const decoding = decodingOf(options);
+    const settings = resolveOptions(decoding ? undefined : options, VALUE_RULES, VALUE_DEFAULTS);
     const pump = this.#start();
-    return new PullIterator(
+    const onError = this.#onError;
+    return [
       pump,
-      new ValueBatches(pump, this.#onError, settings),
-    ) as AsyncIterableIterator<Built<N, R>[]>;
+      decoding
+        ? new DecodedBatches(pump, onError, decoding)
+        : new ValueBatches(pump, onError, settings),
+    ];
   }
 
   #start(): Pump {

@@ -1,7 +1,7 @@
 import type { Failure } from '../../types/failure.js';
 import type { DocumentReader } from '../document/read.js';
 import { toFailure } from '../failure/errors.js';
-import type { Arena, Framing } from '../tape/arena.js';
+import type { Framing } from '../tape/arena.js';
 import type { Origin } from '../text/origin.js';
 
 /** What came of asking for documents. */
@@ -21,6 +21,12 @@ export interface Offer {
   readonly maxDepth: number;
 }
 
+/** How many bytes of an offer its whole documents took, and how many lines ended in them. */
+export interface Taken {
+  readonly consumed: number;
+  readonly lineBreaks: number;
+}
+
 /**
  * Tells the documents in a window apart. Batches are a short cut: whatever one cannot take, `single`
  * goes through one document at a time, and it alone decides what is a failure.
@@ -29,7 +35,7 @@ export interface Framer {
   /** Up to `most` bytes from the next document on. */
   offer(most: number): Offer | undefined;
   /** The last offer has become a batch. Gives where it began. */
-  accept(arena: Arena): Origin;
+  accept(taken: Taken): Origin;
   /** It has not, and so many of its bytes are for `single`. */
   refuse(length: number): void;
   single(reader: DocumentReader): Next | Failure;

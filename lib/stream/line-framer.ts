@@ -3,10 +3,10 @@ import type { DocumentReader } from '../document/read.js';
 import type { ReadSettings } from '../options/read.js';
 import { Char, isSpace } from '../reader/characters.js';
 import type { Window } from '../source/window.js';
-import { Framing, type Arena } from '../tape/arena.js';
+import { Framing } from '../tape/arena.js';
 import { tooLarge } from '../text/input.js';
 import { UTF8, type Origin } from '../text/origin.js';
-import { Next, readOne, type Framer, type Offer } from './framer.js';
+import { Next, readOne, type Framer, type Offer, type Taken } from './framer.js';
 
 /** One document a line. Only LF ends a line, and a bad line costs only itself. */
 export class LineFramer implements Framer {
@@ -39,7 +39,7 @@ export class LineFramer implements Framer {
     };
   }
 
-  accept({ consumed, lineBreaks }: Arena): Origin {
+  accept({ consumed, lineBreaks }: Taken): Origin {
     const { origin, start } = this.window;
     this.#searched = 0;
     this.window.dropTo(

@@ -6,6 +6,8 @@ export interface Supply<T> {
   /** `Next.Documents` means that `item` has been set. */
   poll(): Next;
   item: T;
+  /** After `Next.More`: what to wait for, if it is not the source. */
+  readonly waiting?: Promise<void> | undefined;
 }
 
 const DONE: IteratorReturnResult<undefined> = Object.freeze({ value: undefined, done: true });
@@ -59,7 +61,8 @@ export class PullIterator<T> implements AsyncIterableIterator<T> {
   private async settle(first: () => Next): Promise<IteratorResult<T, undefined>> {
     try {
       let next = first();
-      for (; next === Next.More; next = this.poll()) await this.pump.wait();
+      for (; next === Next.More; next = this.poll())
+        await (this.supply.waiting ?? this.pump.wait());
       return next === Next.Documents
         ? { value: this.supply.item, done: false }
         : await this.return();

@@ -43,7 +43,7 @@ export class Pump {
 
   constructor(
     private readonly chunks: Chunks,
-    private readonly plan: Plan,
+    readonly plan: Plan,
   ) {
     const reader = new DocumentReader(new Memory(true), plan.each, activeKernel());
     this.batches = new Batches(reader, Math.min(LARGEST_BATCH, plan.each.maxCapacity));

@@ -14,6 +14,12 @@ import type { Pump } from './pump.js';
 const WORDS_PER_BATCH = 1 << 14;
 const BYTES_PER_BATCH = 1 << 20;
 
+/** A value cannot carry a failure, so that is thrown unless a function takes it. */
+export function report(failure: Failure, onError: OnError): void {
+  if (typeof onError !== 'function') throw toError(failure);
+  onError(failure);
+}
+
 export class Elements implements Supply<JsonElement> {
   item!: JsonElement;
 
@@ -70,7 +76,7 @@ export class ValueBatches implements Supply<unknown[]> {
           words += this.pump.batches.index - index;
           bytes += document.length;
         } else if (typeof next === 'object') {
-          this.deferred = () => this.report(next);
+          this.deferred = () => report(next, this.onError);
         } else if (this.item.length === 0) {
           return next;
         } else {
@@ -83,11 +89,6 @@ export class ValueBatches implements Supply<unknown[]> {
       }
     }
     return this.item.length > 0 ? Next.Documents : this.poll();
-  }
-
-  private report(failure: Failure): void {
-    if (typeof this.onError !== 'function') throw toError(failure);
-    this.onError(failure);
   }
 
   private build(): void {
@@ -113,7 +114,7 @@ export class ValueBatches implements Supply<unknown[]> {
       buildValue(document, index, settings),
     );
     if (ok) this.item.push(value);
-    else this.deferred = () => this.report(error);
+    else this.deferred = () => report(error, this.onError);
   }
 }
 
@@ -124,8 +125,12 @@ export class Values implements Supply<unknown> {
 
   constructor(
     private readonly pump: Pump,
-    private readonly batches: ValueBatches,
+    private readonly batches: Supply<unknown[]>,
   ) {}
+
+  get waiting(): Promise<void> | undefined {
+    return this.batches.waiting;
+  }
 
   poll(): Next {
     if (this.position === this.values.length || this.pump.isAborted) {

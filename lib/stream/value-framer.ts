@@ -9,11 +9,11 @@ import type { Scanner } from '../reader/scanner.js';
 import { Token, typeOfToken } from '../reader/words.js';
 import { WindowReader } from '../source/window-reader.js';
 import type { Window } from '../source/window.js';
-import { Framing, type Arena } from '../tape/arena.js';
+import { Framing } from '../tape/arena.js';
 import { tooLarge } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { ArrayFinder } from './array-finder.js';
-import { Next, readOne, type Framer, type Offer } from './framer.js';
+import { Next, readOne, type Framer, type Offer, type Taken } from './framer.js';
 
 const NONE = -1;
 
@@ -82,7 +82,7 @@ export class ValueFramer implements Framer, Listener {
     };
   }
 
-  accept({ consumed }: Arena): Origin {
+  accept({ consumed }: Taken): Origin {
     this.#reading.seek(this.#offerStart + consumed);
     this.#reader.expect = this.#finder ? Expect.Comma : Expect.Root;
     const { bytes, base, end } = this.window;

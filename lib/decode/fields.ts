@@ -1,0 +1,90 @@
+// Checks the `fields` of a decoder, and turns them into wants.
+import { badArgument } from '../failure/arguments.js';
+import { quote } from '../failure/wording.js';
+import { isStandardSchema } from './standard-schema.js';
+import { EVERYTHING, Takes, Wants, wantsAllOf } from './wants.js';
+
+const LEAVES = new Map<unknown, number>([
+  ['string', Takes.String],
+  ['number', Takes.Number],
+  ['boolean', Takes.Boolean],
+  ['bigint', Takes.Number | Takes.AsBigInt],
+]);
+
+const EXPECTED =
+  "true, 'string', 'number', 'boolean', 'bigint', 'raw', an object of fields, or an array of one";
+
+interface Task {
+  readonly fields: unknown;
+  readonly place: string;
+  readonly keep: (wants: Wants) => void;
+}
+
+function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (Object.prototype.toString.call(value) !== '[object Object]') return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+const stepTo = (key: string): string =>
+  /^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${quote(key)}]`;
+
+/** The wants of one level, and the tasks for what is inside it. `others` is what else it takes. */
+function level({ fields, place }: Task, others: number): [Wants, Task[]] {
+  if (fields === true) return [EVERYTHING, []];
+  if (fields === 'raw') return [new Wants(Takes.AsRaw), []];
+  const leaf = LEAVES.get(fields);
+  if (leaf !== undefined) return [wantsAllOf(leaf | others), []];
+  if (Array.isArray(fields) && fields.length === 1) {
+    const wants = wantsAllOf(Takes.Array | others);
+    return [
+      wants,
+      [{ fields: fields[0], place: `${place}[0]`, keep: (item) => (wants.items = item) }],
+    ];
+  }
+  if (isStandardSchema(fields))
+    throw new TypeError(
+      `Expected ${place} to be fields, but got a schema. A schema stands for the whole document.`,
+    );
+  if (!isPlainObject(fields)) throw badArgument(place, EXPECTED, fields);
+  const wants = wantsAllOf(Takes.Object | others);
+  wants.rest = undefined;
+  const inside = Object.entries(fields).map(([key, member]): Task => ({
+    fields: member,
+    place: place + stepTo(key),
+    keep: (found) => wants.members.set(key, found),
+  }));
+  return [wants, inside];
+}
+
+/** With `forSchema`, a value of another type is taken whole, for the schema to judge. */
+export function wantsOfFields(fields: unknown, forSchema: boolean): Wants {
+  let root = EVERYTHING;
+  const done = new Map<unknown, Wants>();
+  const open = new Set<unknown>();
+  const pending: (Task | (() => void))[] = [
+    { fields, place: 'fields', keep: (wants) => (root = wants) },
+  ];
+  for (let task = pending.pop(); task; task = pending.pop()) {
+    if (typeof task === 'function') {
+      task();
+    } else if (done.has(task.fields)) {
+      task.keep(done.get(task.fields)!);
+    } else {
+      const given = task.fields;
+      if (open.has(given))
+        throw new TypeError(
+          `Expected ${task.place} to be fields that end, but they contain themselves.`,
+        );
+      const [wants, inside] = level(
+        task,
+        forSchema ? Takes.Anything : open.size > 0 ? Takes.Null : 0,
+      );
+      task.keep(wants);
+      open.add(given);
+      pending.push(() => open.delete(given) && done.set(given, wants));
+      for (const each of inside.reverse()) pending.push(each);
+    }
+  }
+  return root;
+}

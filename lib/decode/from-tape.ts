@@ -1,0 +1,189 @@
+// Builds what is wanted from a tape, with no recursion. This way serves elements, and every text that
+// the walk is not sure of, so it alone decides what is a value of the wrong type.
+import type { Failure } from '../../types/failure.js';
+import type { Document } from '../document/document.js';
+import { wrongType } from '../document/navigate.js';
+import { bigIntOf } from '../document/scalars.js';
+import { toError } from '../failure/errors.js';
+import { withArticle } from '../failure/wording.js';
+import type { ValueSettings } from '../options/value.js';
+import { findMember, NOT_FOUND } from '../tape/children.js';
+import {
+  endOf,
+  isContainer,
+  isNumber,
+  numberAt,
+  skip,
+  stringAt,
+  Tag,
+  tagAt,
+  typeOfTag,
+} from '../tape/tape.js';
+import { failureAt } from '../text/input.js';
+import { buildInSlices, buildValue, isSmall } from '../value/build.js';
+import { plainFolder } from '../value/fold.js';
+import { HeapWatch } from '../value/limits.js';
+import { setMember, type Members } from '../value/objects.js';
+import { Run } from '../value/program.js';
+import { EVERYTHING, Takes, type Wants } from './wants.js';
+
+const WORDS_PER_SLICE = 8192;
+
+const KINDS = {
+  null: Takes.Null,
+  boolean: Takes.Boolean,
+  number: Takes.Number,
+  string: Takes.String,
+  array: Takes.Array,
+  object: Takes.Object,
+};
+
+/** A container that is being made. */
+interface Open {
+  readonly wants: Wants;
+  readonly value: unknown[] | Members;
+  /** The tape index of the next child, and of the end. */
+  index: number;
+  readonly end: number;
+  /** Where only named members are wanted: the indexes of their keys, the next one last. */
+  readonly found: number[] | undefined;
+}
+
+function expected({ takes }: Wants): string {
+  if (takes & Takes.AsBigInt) return 'an integer';
+  return withArticle(Object.entries(KINDS).findLast(([, bit]) => takes & bit)![0]);
+}
+
+export class Picking {
+  #watch: HeapWatch | undefined;
+  readonly #open: Open[] = [];
+  readonly #leaf: (index: number) => unknown;
+
+  constructor(
+    private readonly document: Document,
+    private readonly settings: ValueSettings,
+    /** Where the document is a copy of a part of another: that part's pointer. */
+    private readonly above = '',
+  ) {
+    const folder = plainFolder(document, settings.numbers);
+    this.#leaf = (index) => folder.leaf(index);
+  }
+
+  /** Yields between short slices of the work. A failure is thrown. */
+  *run(root: number, wants: Wants): Generator<void, unknown> {
+    const { document } = this;
+    this.#watch = isSmall(document, root) ? undefined : new HeapWatch(document);
+    const result: unknown[] = [];
+    const opens = this.#open;
+    const end = skip(document.tape, root);
+    for (let index = root, key = '', words = 0, into: Open['value'] = result; ;) {
+      let value: unknown;
+      if (wants !== EVERYTHING || !isContainer(tagAt(document.tape, index))) {
+        value = this.#begin(index, wants);
+        words += 4;
+      } else if (skip(document.tape, index) - index > Run.Words) {
+        value = yield* buildInSlices(document, index, this.settings);
+      } else {
+        this.#watch?.expect(index, skip(document.tape, index));
+        value = buildValue(document, index, this.settings);
+        words += skip(document.tape, index) - index;
+      }
+      if (Array.isArray(into)) into.push(value);
+      else setMember(into, key, value);
+      if (words >= WORDS_PER_SLICE) yield void (words = 0);
+
+      for (index = end; index === end;) {
+        const open = opens.at(-1);
+        if (!open) return result[0];
+        const next = open.found ? (open.found.pop() ?? open.end) : open.index;
+        if (next >= open.end) {
+          opens.pop();
+        } else if (Array.isArray((into = open.value))) {
+          wants = open.wants.prefix[into.length] ?? open.wants.items;
+          open.index = skip(document.tape, (index = next));
+        } else {
+          this.#watch?.expect(next, next + 1);
+          key = stringAt(document.tape, next);
+          wants = open.wants.members.get(key) ?? open.wants.rest!;
+          open.index = skip(document.tape, next + 1);
+          if (this.#isRemoved(key, next + 1)) delete into[key];
+          else index = next + 1;
+        }
+      }
+    }
+  }
+
+  /** A scalar, or an empty container that is open from here on. */
+  #begin(index: number, wants: Wants): unknown {
+    const { document } = this;
+    const tag = tagAt(document.tape, index);
+    if (!(wants.takes & KINDS[typeOfTag(tag)])) {
+      if (!(wants.takes & Takes.AsRaw))
+        throw this.#refusal(wrongType(document, index, expected(wants)), index);
+      this.#watch?.expectText(document.endOf(index) - document.startOf(index));
+      return document.textOf(index);
+    }
+    this.#watch?.expect(index, index + 1);
+    if (!isContainer(tag)) return isNumber(tag) ? this.#number(index, wants) : this.#leaf(index);
+    if (tag === Tag.Object) wants = this.#caseOf(index, wants);
+    const isPicked = tag === Tag.Object && !wants.rest;
+    if (!isPicked) this.#watch?.checkSize(index);
+    const value = tag === Tag.Array ? [] : {};
+    const found = isPicked ? this.#findMembers(index, wants) : undefined;
+    this.#open.push({ wants, value, index: index + 1, end: endOf(document.tape, index), found });
+    return value;
+  }
+
+  #number(index: number, { takes }: Wants): unknown {
+    const { tape } = this.document;
+    const isUnsafe =
+      tagAt(tape, index) !== Tag.Double && !Number.isSafeInteger(numberAt(tape, index));
+    if (!(takes & Takes.AsBigInt || (isUnsafe && takes & Takes.AsBigIntIfUnsafe)))
+      return this.#leaf(index);
+    const exact = bigIntOf(this.document, index);
+    if (typeof exact === 'bigint') return exact;
+    // Wants that take anything are a schema's, which judges for itself.
+    if ((takes & Takes.Anything) === Takes.Anything) return this.#leaf(index);
+    throw this.#refusal(exact, index);
+  }
+
+  #findMembers(object: number, { members }: Wants): number[] {
+    const keys: number[] = [];
+    for (const name of members.keys()) {
+      const value = findMember(this.document, object, name);
+      if (value !== NOT_FOUND) keys.push(value - 1);
+    }
+    return keys.sort((a, b) => b - a);
+  }
+
+  #caseOf(object: number, wants: Wants): Wants {
+    const { document } = this;
+    while (wants.cases) {
+      const member = findMember(document, object, wants.cases.key);
+      if (member === NOT_FOUND || isContainer(tagAt(document.tape, member))) break;
+      const next = wants.cases.byValue.get(plainFolder(document, 'number').leaf(member));
+      if (!next) break;
+      wants = next;
+    }
+    return wants;
+  }
+
+  /** Whether `protoKeys: 'remove'` leaves this member out. */
+  #isRemoved(key: string, value: number): boolean {
+    const { document } = this;
+    if (document.settings.protoKeys !== 'remove') return false;
+    if (key !== 'constructor') return key === '__proto__';
+    return (
+      tagAt(document.tape, value) === Tag.Object &&
+      findMember(document, value, 'prototype') !== NOT_FOUND
+    );
+  }
+
+  #refusal({ code, reason, pointer }: Failure, index: number): Error {
+    const place = this.document.locate(this.document.startOf(index));
+    return toError({
+      ...failureAt(code, `${reason.slice(0, -1)},`, place),
+      pointer: this.above + pointer,
+    });
+  }
+}

@@ -1,0 +1,50 @@
+// Turns a schema's issues into a failure, with pointers and the place of the first.
+import type { StandardIssue } from '../../types/decoder.js';
+import type { Failure } from '../../types/failure.js';
+import type { Place } from '../document/compare.js';
+import { findChild } from '../document/navigate.js';
+import { describePointer, joinPointer, tokenPosition } from '../document/pointer.js';
+import { failureOf } from '../failure/errors.js';
+import { grouped, printable, shorten } from '../failure/wording.js';
+import { NOT_FOUND } from '../tape/children.js';
+import { Tag, tagAt } from '../tape/tape.js';
+import { failureAt } from '../text/input.js';
+import type { Origin } from '../text/origin.js';
+
+const LONGEST_MESSAGE = 200;
+
+function tokensOf({ path }: StandardIssue): string[] {
+  return Array.from(path ?? [], (step) =>
+    String(typeof step === 'object' && step !== null ? step.key : step),
+  );
+}
+
+/** The place of the value, or where it is missing, that of the last one on the way. */
+function locate({ document, index }: Place, tokens: readonly string[]): Origin {
+  for (const token of tokens) {
+    const isItem = tagAt(document.tape, index) === Tag.Array && tokenPosition(token) >= 0;
+    const child = findChild(document, index, isItem ? Number(token) : token);
+    if (child === NOT_FOUND) break;
+    index = child;
+  }
+  return document.locate(document.startOf(index));
+}
+
+/** `place` is where the refused value stands, if that can still be known, and `above` its pointer. */
+export function mismatch(
+  given: readonly StandardIssue[],
+  place: Place | undefined,
+  above = '',
+): Failure {
+  const issues = Array.from(given, (issue) => ({
+    pointer: above + joinPointer(tokensOf(issue)),
+    message: String(issue.message),
+  }));
+  const { pointer, message } = issues[0] ?? { pointer: above, message: 'no reason given' };
+  const more = issues.length > 1 ? `; and ${grouped(issues.length - 1)} more` : '';
+  const cause = `The schema refuses the value at ${describePointer(pointer)} (${printable(shorten(message, LONGEST_MESSAGE))}${more})`;
+  const failure = place
+    ? failureAt('SCHEMA_MISMATCH', cause, locate(place, given[0] ? tokensOf(given[0]) : []))
+    : failureOf('SCHEMA_MISMATCH', `${cause}.`);
+  return { ...failure, pointer, issues };
+}

@@ -1,0 +1,73 @@
+import type {
+  Decoder,
+  DecoderOptions,
+  Fields,
+  OutputOf,
+  Picked,
+  StandardSchemaV1,
+} from '../types/decoder.js';
+import type { NumberMode } from '../types/options.js';
+import { DECODER_RULES, Decoding, decodings } from './decode/decoding.js';
+import { InputDecoder } from './decode/from-input.js';
+import { HANDLE, type Handle } from './decode/handle.js';
+import { resolveOptions } from './options/resolve.js';
+import { ABORT_DEFAULTS, ABORT_RULES } from './options/stream.js';
+import { PARSE_DEFAULTS } from './options/value.js';
+import { wholeInput } from './source/read-source.js';
+import { checkInput } from './text/input.js';
+import { orThrow, Refusal } from './value/from-input.js';
+
+function handleFor(source: unknown, given: object, decoding: Decoding): Handle {
+  const options = Object.fromEntries(
+    Object.entries(given).filter(([, value]) => value !== undefined),
+  );
+  const own = { ...options };
+  delete own.fields;
+  return {
+    source,
+    options,
+    forBodies(defaults) {
+      const settings = resolveOptions({ ...defaults, ...own }, DECODER_RULES, PARSE_DEFAULTS);
+      const inputs = new InputDecoder(decoding, settings);
+      return (bytes) => inputs.soon(bytes);
+    },
+  };
+}
+
+/**
+ * A decoder for a Standard Schema, such as one of zod, ArkType or valibot. It builds the members that
+ * the schema declares or rules on, with a `bigint` where it declares one, and the schema has the last
+ * word. `fields` overrides which members those are. Make it once, and use it for every document.
+ */
+export function decoder<S extends StandardSchemaV1>(
+  schema: S,
+  options?: DecoderOptions & { fields?: Fields | undefined },
+): Decoder<OutputOf<S>>;
+/**
+ * A decoder that gives what `parse` gives, with the other members left out. A value of another type
+ * than the fields expect is INCORRECT_TYPE, but a member or an item may be `null`.
+ * @throws TypeError for fields that are not valid.
+ */
+export function decoder<const F extends Fields, N extends NumberMode = 'number'>(
+  fields: F,
+  options?: DecoderOptions<N>,
+): Decoder<Picked<F, N>>;
+export function decoder(source: unknown, options?: object): Decoder<unknown> {
+  const decoding = new Decoding(source, options);
+  const inputs = new InputDecoder(decoding, decoding.settings);
+  const handle = handleFor(source, options ?? {}, decoding);
+  decodings.set(handle, decoding);
+  const made: Decoder<unknown> = {
+    parse: (input) => orThrow(inputs.now(checkInput(input))),
+    tryParse(input) {
+      const value = inputs.now(checkInput(input));
+      return value instanceof Refusal ? { ok: false, error: value.failure } : { ok: true, value };
+    },
+    async parseAsync(from, abort) {
+      const { signal } = resolveOptions(abort, ABORT_RULES, ABORT_DEFAULTS);
+      const input = wholeInput(from, signal);
+      return input === undefined ? inputs.later(from, signal) : inputs.soon(input, signal);
+    },
+  };
+  return Object.defineProperty(made, HANDLE, { value: handle });
+}

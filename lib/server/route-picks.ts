@@ -1,0 +1,45 @@
+// Fastify's `pick`: a decoder for each route, which builds what its body schema declares and refuses nothing.
+import type { FastifyRequest } from 'fastify';
+import { handleOf, type BodyDecoder } from '../decode/handle.js';
+import { decoder } from '../index.js';
+import type { BodyParser } from './body-parser.js';
+
+interface BodySchema {
+  readonly $id?: unknown;
+  /** A schema for each content type. */
+  readonly content?: Record<string, { schema: BodySchema }>;
+  /** A schema of a type provider's library. */
+  readonly '~standard'?: { vendor: string; jsonSchema?: object };
+  readonly json?: unknown;
+}
+
+/** One JSON Schema that holds the route's, and the shared ones that those may refer to. */
+function bundled(body: BodySchema, shared: object): object {
+  const schemas = body.content ? Object.values(body.content).map(({ schema }) => schema) : [body];
+  // An id makes each the start of its own references.
+  const anyOf = schemas.map((schema, i) => ({ ...schema, $id: schema.$id ?? `body:${i}` }));
+  return { anyOf, $defs: [...Object.values(shared), ...anyOf] as unknown[] };
+}
+
+export class RoutePicks {
+  /** By each route's `config`, which is an object of its own. */
+  readonly #decoders = new WeakMap<object, BodyDecoder>();
+
+  constructor(private readonly parser: BodyParser) {}
+
+  of(request: FastifyRequest, route: object, body: BodySchema): BodyDecoder {
+    let decode = this.#decoders.get(route);
+    if (decode) return decode;
+    const { vendor, jsonSchema } = body['~standard'] ?? {
+      vendor: 'fastify',
+      jsonSchema: { input: () => bundled(body, request.server.getSchemas()) },
+    };
+    const validate = (value: unknown): { value: unknown } => ({ value });
+    const schema = {
+      '~standard': { version: 1 as const, vendor, jsonSchema, validate },
+      json: body.json,
+    };
+    this.#decoders.set(route, (decode = this.parser.decodeWith(handleOf(decoder(schema))!)));
+    return decode;
+  }
+}

@@ -1,0 +1,154 @@
+// Gives out a stream's documents through a decoder: a batch from one walk, or else row by row.
+import type { Failure } from '../../types/failure.js';
+import type { Decoding, Verdict } from '../decode/decoding.js';
+import { mismatch } from '../decode/mismatch.js';
+import type { Place } from '../document/compare.js';
+import { readAgain } from '../document/owned.js';
+import { isThenable } from '../host/thenable.js';
+import type { OnError } from '../options/stream.js';
+import type { ParseSettings } from '../options/value.js';
+import { abortable } from '../source/waiting.js';
+import { skip } from '../tape/tape.js';
+import { Locator } from '../text/locator.js';
+import { suitsWalk, walkBatch } from '../value/walk.js';
+import { Next, type Framer, type Offer } from './framer.js';
+import type { Supply } from './pull-iterator.js';
+import type { Pump } from './pump.js';
+import { report } from './supplies.js';
+
+/** A batch is given out from so many rows on, or so much source, so that it dies young. */
+const ROWS_PER_BATCH = 256;
+const BYTES_PER_BATCH = 1 << 20;
+
+export class DecodedBatches implements Supply<unknown[]> {
+  item: unknown[] = [];
+  waiting: Promise<void> | undefined = undefined;
+  /** What happens next, once the good values before it are out. */
+  private deferred: (() => void) | undefined = undefined;
+  /** The rows from `position` on wait for the schema. Their text stays until the pump is next polled. */
+  private rows: unknown[] = [];
+  private position = 0;
+  private placeOf: (row: number) => Place = undefined!;
+  private bytes = 0;
+  private readonly settings: ParseSettings;
+
+  constructor(
+    private readonly pump: Pump,
+    private readonly onError: OnError,
+    private readonly decoding: Decoding,
+  ) {
+    const { numbers } = decoding.settings;
+    // The pump has turned any encoding into UTF-8.
+    this.settings = { ...pump.plan.each, encoding: undefined, numbers, reviver: undefined };
+    if (suitsWalk(this.settings))
+      pump.batches.shortcut = (offer, framer) => this.walk(offer, framer);
+  }
+
+  poll(): Next {
+    this.item = [];
+    for (this.bytes = 0; ;) {
+      const { deferred } = this;
+      const hasRows = this.position < this.rows.length;
+      const isFull =
+        !hasRows && (this.item.length >= ROWS_PER_BATCH || this.bytes >= BYTES_PER_BATCH);
+      if (this.item.length > 0 && (deferred || this.waiting || isFull)) return Next.Documents;
+      if (this.waiting) return Next.More;
+      this.deferred = undefined;
+      if (deferred) {
+        deferred();
+        continue;
+      }
+      try {
+        const next = hasRows ? this.judge() : this.take();
+        if (next !== Next.Documents) return this.item.length > 0 ? Next.Documents : next;
+      } catch (error) {
+        this.defer(error);
+      }
+    }
+  }
+
+  private defer(error: unknown): void {
+    this.deferred = () => {
+      throw error;
+    };
+  }
+
+  private refuse(failure: Failure): void {
+    this.deferred = () => report(failure, this.onError);
+  }
+
+  private take(): Next {
+    const next = this.pump.poll();
+    if (typeof next === 'object') this.refuse(next);
+    else if (next !== Next.Documents) return next;
+    const { batches } = this.pump;
+    if (batches.index >= batches.end) return Next.Documents;
+    const { document, index } = batches;
+    document.root = index;
+    batches.index = skip(document.tape, index);
+    if (batches.index === batches.end) this.bytes += document.length;
+    const { value, error } = this.decoding.pick(document, index);
+    if (error) this.refuse(error);
+    else this.hold([value], () => ({ document, index }));
+    return Next.Documents;
+  }
+
+  private walk(offer: Offer, framer: Framer): boolean {
+    const walked = walkBatch(offer.bytes, this.settings, this.decoding.plan, offer);
+    if (!walked) return false;
+    const { values, consumed } = walked;
+    const places = this.decoding.schema && walked.places.slice(0, values.length * 2);
+    const locator = new Locator(framer.accept(walked));
+    this.bytes += consumed;
+    this.hold(values, (row) => {
+      const [start, end] = [places![row * 2], places![row * 2 + 1]];
+      const origin = locator.locate(offer.bytes, start);
+      const document = readAgain(offer.bytes.subarray(start, end), origin, this.settings);
+      return { document, index: document.root };
+    });
+    return true;
+  }
+
+  private hold(rows: unknown[], placeOf: (row: number) => Place): void {
+    if (this.decoding.schema) {
+      this.rows = rows;
+      this.position = 0;
+      this.placeOf = placeOf;
+    } else if (this.item.length === 0) {
+      this.item = rows;
+    } else {
+      for (const row of rows) this.item.push(row);
+    }
+  }
+
+  private judge(): Next {
+    const { rows } = this;
+    const schema = this.decoding.schema!;
+    this.pump.plan.settings.signal?.throwIfAborted();
+    while (this.position < rows.length && !this.deferred) {
+      const verdict = schema.validate(rows[this.position++]);
+      if (isThenable(verdict)) {
+        this.waiting = this.await(verdict);
+        break;
+      }
+      this.accept(verdict);
+    }
+    return Next.Documents;
+  }
+
+  private async await(verdict: PromiseLike<Verdict>): Promise<void> {
+    try {
+      const late = await abortable(Promise.resolve(verdict), this.pump.plan.settings.signal);
+      this.deferred = () => this.accept(late);
+    } catch (error) {
+      this.defer(error);
+    }
+    this.waiting = undefined;
+  }
+
+  /** The verdict on the row that was last handed to the schema. */
+  private accept(verdict: Verdict): void {
+    if (verdict.issues) this.refuse(mismatch(verdict.issues, this.placeOf(this.position - 1)));
+    else this.item.push(verdict.value);
+  }
+}
