@@ -21,7 +21,7 @@ import {
 } from '../tape/tape.js';
 import { failureAt } from '../text/input.js';
 import { buildInSlices, buildValue, isSmall } from '../value/build.js';
-import { plainFolder } from '../value/fold.js';
+import { scalarAt } from '../value/fold.js';
 import { HeapWatch } from '../value/limits.js';
 import { setMember, type Members } from '../value/objects.js';
 import { Run } from '../value/program.js';
@@ -57,17 +57,13 @@ function expected({ takes }: Wants): string {
 export class Picking {
   #watch: HeapWatch | undefined;
   readonly #open: Open[] = [];
-  readonly #leaf: (index: number) => unknown;
 
   constructor(
     private readonly document: Document,
     private readonly settings: ValueSettings,
     /** Where the document is a copy of a part of another: that part's pointer. */
     private readonly above = '',
-  ) {
-    const folder = plainFolder(document, settings.numbers);
-    this.#leaf = (index) => folder.leaf(index);
-  }
+  ) {}
 
   /** Yields between short slices of the work. A failure is thrown. */
   *run(root: number, wants: Wants): Generator<void, unknown> {
@@ -124,7 +120,10 @@ export class Picking {
       return document.textOf(index);
     }
     this.#watch?.expect(index, index + 1);
-    if (!isContainer(tag)) return isNumber(tag) ? this.#number(index, wants) : this.#leaf(index);
+    if (!isContainer(tag))
+      return isNumber(tag)
+        ? this.#number(index, wants)
+        : scalarAt(this.document, index, this.settings.numbers);
     if (tag === Tag.Object) wants = this.#caseOf(index, wants);
     const isPicked = tag === Tag.Object && !wants.rest;
     if (!isPicked) this.#watch?.checkSize(index);
@@ -139,11 +138,12 @@ export class Picking {
     const isUnsafe =
       tagAt(tape, index) !== Tag.Double && !Number.isSafeInteger(numberAt(tape, index));
     if (!(takes & Takes.AsBigInt || (isUnsafe && takes & Takes.AsBigIntIfUnsafe)))
-      return this.#leaf(index);
+      return scalarAt(this.document, index, this.settings.numbers);
     const exact = bigIntOf(this.document, index);
     if (typeof exact === 'bigint') return exact;
     // Wants that take anything are a schema's, which judges for itself.
-    if ((takes & Takes.Anything) === Takes.Anything) return this.#leaf(index);
+    if ((takes & Takes.Anything) === Takes.Anything)
+      return scalarAt(this.document, index, this.settings.numbers);
     throw this.#refusal(exact, index);
   }
 
@@ -161,7 +161,7 @@ export class Picking {
     while (wants.cases) {
       const member = findMember(document, object, wants.cases.key);
       if (member === NOT_FOUND || isContainer(tagAt(document.tape, member))) break;
-      const next = wants.cases.byValue.get(plainFolder(document, 'number').leaf(member));
+      const next = wants.cases.byValue.get(scalarAt(document, member, 'number'));
       if (!next) break;
       wants = next;
     }

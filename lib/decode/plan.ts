@@ -18,6 +18,10 @@ const enum Word {
 /** The node, the key's size, and the key's offset. */
 const SLOT_WORDS = 3;
 
+/** No writer of JSON escapes these characters, so the walk seldom has to look for escapes in a key. */
+const PLAIN_NAME = /^[\w$@.:-]*$/;
+const ONLY_PLAIN_NAMES = 512;
+
 function hashOf(key: Buffer): number {
   const head = key.length === 0 ? 0 : key.readUIntLE(0, Math.min(key.length, 4));
   const tail = key.length > 4 ? key.readUInt32LE(key.length - 4) : 0;
@@ -48,7 +52,9 @@ export function planOf(root: Wants): Want {
   for (const [wants, at] of offsets) {
     const mask = slotsFor(wants) - 1;
     // The walk cannot look ahead for the member that tells cases apart, so it leaves those to the tape.
-    const takes = wants.cases ? wants.takes & ~Takes.Object : wants.takes;
+    let takes = wants.cases ? wants.takes & ~Takes.Object : wants.takes;
+    if (!wants.rest && [...wants.members.keys()].every((name) => PLAIN_NAME.test(name)))
+      takes |= ONLY_PLAIN_NAMES;
     words.set([takes, offsetOf(wants.rest), offsetOf(wants.items), wants.prefix.length, mask], at);
     words.set(wants.prefix.map(offsetOf), at + Word.Length);
     const slots = at + Word.Length + wants.prefix.length;

@@ -10,9 +10,13 @@ const LARGEST_SHARED = 1 << 23;
 
 const shared = new DocumentReader(threadMemory(), READ_DEFAULTS, 0);
 
+/** Whether the shared memory may be larger than is worth keeping, so that `noteShortText` matters. */
+export let holdsOutlier = false;
+
 /** No caller's code may run until the reader's document has been used for the last time. */
 export function transientReader(settings: ReadSettings, length: number): DocumentReader {
   if (length > LARGEST_SHARED) return privateReader(settings);
+  holdsOutlier = true;
   if (shared.settings !== settings) shared.settings = settings;
   shared.kernel = activeKernel();
   return shared;
@@ -21,4 +25,5 @@ export function transientReader(settings: ReadSettings, length: number): Documen
 /** A text that is read elsewhere counts towards giving an outlier's memory back here too. */
 export function noteShortText(length: number): void {
   if (shared.memory.expect(length)) shared.document.clear();
+  holdsOutlier = shared.memory.mayShrink;
 }

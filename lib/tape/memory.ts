@@ -41,9 +41,13 @@ export class Memory {
     return this.arena === EMPTY_ARENA ? 0 : this.arena.memory.byteLength;
   }
 
+  get mayShrink(): boolean {
+    return this.capacity > ALWAYS_KEPT;
+  }
+
   /** Called before each document, to give an outlier's memory back. True if it did. */
   expect(length: number): boolean {
-    return this.capacity > ALWAYS_KEPT && this.weigh(length);
+    return this.mayShrink && this.weigh(length);
   }
 
   private weigh(length: number): boolean {

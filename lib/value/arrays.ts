@@ -4,7 +4,7 @@
 
 /** Up to this length, there is a template of each length: a whole copy is the quickest. */
 const SHORT = 8;
-/** A longer template is not kept. */
+/** A longer array is joined from copies of the template. It is a power of two. */
 const LONGEST_KEPT = 1 << 14;
 
 /** Makes arrays of one kind, to be filled. */
@@ -21,14 +21,15 @@ class Blanks<T> {
   }
 
   private cut(length: number): T[] {
-    return (length <= this.template.length ? this.template : this.grow(length)).slice(0, length);
+    if (length > this.template.length) this.grow(Math.min(length, LONGEST_KEPT));
+    const { template } = this;
+    if (length <= template.length) return template.slice(0, length);
+    const copies = Array<T[]>(Math.floor(length / LONGEST_KEPT)).fill(template);
+    return template.slice(0, length % LONGEST_KEPT).concat(...copies);
   }
 
-  private grow(length: number): T[] {
-    let { template } = this;
-    while (template.length < length) template = template.concat(template);
-    if (template.length <= LONGEST_KEPT) this.template = template;
-    return template;
+  private grow(length: number): void {
+    while (this.template.length < length) this.template = this.template.concat(this.template);
   }
 }
 

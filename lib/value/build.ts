@@ -10,7 +10,7 @@ import { inOneGo } from '../host/slices.js';
 import { hasCallbacks, type ValueSettings } from '../options/value.js';
 import { isContainer, skip, tapeLength, tagAt } from '../tape/tape.js';
 import { Assembly } from './assembly.js';
-import { Fold, fold, plainFolder } from './fold.js';
+import { Fold, fold, plainFolder, scalarAt } from './fold.js';
 import { Run } from './program.js';
 import { rememberingFolder, Revival } from './revive.js';
 import { threadRunner } from './runner.js';
@@ -53,8 +53,7 @@ export function isSmall(document: Document, index: number): boolean {
 export function buildValue(document: Document, index: number, settings: ValueSettings): unknown {
   const { tape } = document;
   if (isSmall(document, index) && !hasCallbacks(settings) && !document.hasKeysToRemove) {
-    if (!isContainer(tagAt(tape, index)))
-      return plainFolder(document, settings.numbers).leaf(index);
+    if (!isContainer(tagAt(tape, index))) return scalarAt(document, index, settings.numbers);
     const made = threadRunner().fromTape(document, index, skip(tape, index), settings.numbers);
     if (made) return made[0];
   }
@@ -116,10 +115,9 @@ export function buildCustom<T>(loan: Document, index: number, builder: Builder<T
   // eslint-disable-next-line @typescript-eslint/unbound-method
   for (const method of BUILDER_METHODS) checkFunction(builder[method], `builder.${method}`);
   const document = copySubtree(loan, index);
-  const plain = plainFolder(document, 'number');
   return fold(document, document.root, {
     leaf(at) {
-      const value = plain.leaf(at);
+      const value = scalarAt(document, at, 'number');
       if (typeof value === 'string') return builder.string(value);
       if (typeof value === 'number') return builder.number(value, document.textOf(at));
       return value === null ? builder.null() : builder.boolean(value as boolean);

@@ -87,16 +87,18 @@ function holdsPrototype(value: unknown): boolean {
   return typeof value === 'object' && value !== null && Object.hasOwn(value, 'prototype');
 }
 
+export function scalarAt(document: Document, index: number, numbers: NumberMode): unknown {
+  const tag = tagAt(document.tape, index);
+  if (tag === Tag.String) return stringAt(document.tape, index);
+  if (isNumber(tag)) return buildNumber(document, index, numbers);
+  return tag === Tag.Null ? null : tag === Tag.True;
+}
+
 /** Folds to what `JSON.parse` would give, under the document's `protoKeys`. */
 export function plainFolder(document: Document, numbers: NumberMode): Folder<unknown> {
   const remove = document.settings.protoKeys === 'remove';
   return {
-    leaf(index) {
-      const tag = tagAt(document.tape, index);
-      if (tag === Tag.String) return stringAt(document.tape, index);
-      if (isNumber(tag)) return buildNumber(document, index, numbers);
-      return tag === Tag.Null ? null : tag === Tag.True;
-    },
+    leaf: (index) => scalarAt(document, index, numbers),
     array: (items) => items,
     object(entries) {
       const object: Members = {};

@@ -23,7 +23,7 @@ export function orThrow(value: unknown): unknown {
 }
 
 /** A longer text is built from its tape in parts, which takes less memory at once. */
-const LONGEST_WALKED = Number(process.env.LW ?? 1 << 22);
+const LONGEST_WALKED = 1 << 22;
 const LARGE = 1 << 24;
 
 function build(document: Document, failure: Failure | undefined, settings: ParseSettings): unknown {

@@ -1,17 +1,17 @@
 // Where `JSON.parse` is the cheaper way to the same result, it gets the text.
 //
-// Our own way is quick only once V8 has compiled the runner and the hot shapes, which costs the
-// process about as much as `JSON.parse` takes for 30 MB. So short texts are handed over until a thread
-// has seen that much: one that stops sooner has paid nothing, and one that goes on earns it back.
+// Our own way is quick only once V8 has compiled the runner and the hot shapes, which on mixed traffic
+// costs the process some 200 ms. So a thread hands its first short texts over: one that stops by then
+// has paid nothing, and one that has come so far is likely to go on and earn it back.
 //
 // A string has to be encoded before simdjson can read it. For a short string, and for one that is
 // mostly text, that always costs more than simdjson saves.
 import type { ParseSettings } from '../options/value.js';
-import { checkedText } from './walk.js';
+import { NOTHING, walkText } from './walk.js';
 
-const COLD_BYTES = 30e6;
-/** A call counts as so many more bytes. */
-const BYTES_PER_CALL = 200;
+/** A thread is cold until it has had so many texts, or so many bytes of them. */
+const COLD_TEXTS = 12_000;
+const COLD_BYTES = 64e6;
 /** A longer text has enough values of its own to make up for a cold start. */
 const LONGEST_WHILE_COLD = 1 << 17;
 
@@ -21,12 +21,13 @@ const MOST_SAMPLES = 12;
 const IN_TEXT = /[^]{0,31}?[^\0-\xff]|[^",]{96}/y;
 
 /** How much more this thread hands over. */
-let coldBytes = process.env.TAPEJSON_WARM === '1' ? 0 : COLD_BYTES;
+let coldTexts = process.env.TAPEJSON_WARM === '1' ? 0 : COLD_TEXTS;
+let coldBytes = COLD_BYTES;
 
 function isCold(length: number): boolean {
-  return (
-    coldBytes > 0 && length <= LONGEST_WHILE_COLD && (coldBytes -= length + BYTES_PER_CALL) > 0
-  );
+  if (coldTexts === 0 || length > LONGEST_WHILE_COLD) return false;
+  coldTexts = (coldBytes -= length) > 0 ? coldTexts - 1 : 0;
+  return true;
 }
 
 function agreesWithJsonParse(settings: ParseSettings): boolean {
@@ -83,6 +84,6 @@ export function handOverString(text: string, settings: ParseSettings): unknown {
 /** The walk checks the bytes first, under all the settings, so `JSON.parse` cannot disagree. */
 export function handOverBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
   if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;
-  const text = checkedText(bytes, settings);
+  const text = walkText(bytes, settings, NOTHING) as string | undefined;
   return text === undefined ? undefined : JSON.parse(text);
 }

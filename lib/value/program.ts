@@ -103,6 +103,8 @@ export class Program {
   private readonly header: Uint32Array;
   private mode: NumberMode = 'number';
   private settings: ParseSettings | undefined = undefined;
+  private kernel = 0;
+  private root = 0;
 
   /** It has room for so many tape words, or tokens. It takes the place of the one `before` it. */
   constructor(
@@ -114,7 +116,8 @@ export class Program {
     const memory = (this.memory = allocateMemory(codeAt + (rooms[1] + rooms[2]) * 4));
     this.header = new Uint32Array(memory, 0, Header.Length).fill(0);
     this.header.set(rooms);
-    this.header[Header.Copy] = before?.header[Header.Copy] ?? 0;
+    for (const kept of [Header.Copy, Header.KnownShapes])
+      this.header[kept] = before?.header[kept] ?? 0;
     this.numbers = new Float64Array(memory, Header.Length * 4, rooms[0]);
     this.bigInts = new BigInt64Array(memory, Header.Length * 4, rooms[0]);
     this.code = new Int32Array(memory, codeAt, rooms[1]);
@@ -129,13 +132,32 @@ export class Program {
     if (numbers !== this.mode) this.setNumbers(numbers);
   }
 
-  /** `heapBudget` is in KiB. */
-  setWalk(settings: ParseSettings, kernel: number, root: number, heapBudget: number): void {
+  /** Whether the header is ready for a walk over one short text. Often it stays so from call to call. */
+  isSetFor(settings: ParseSettings, kernel: number, root: number): boolean {
+    return settings === this.settings && kernel === this.kernel && root === this.root;
+  }
+
+  setWalk(settings: ParseSettings, kernel: number, root: number): void {
     const { header } = this;
-    if (settings !== this.settings) this.setSettings(settings);
-    header[Header.Kernel] = kernel;
-    header[Header.Root] = root;
-    header[Header.HeapBudget] = heapBudget;
+    if (settings !== this.settings) {
+      // The stack may overflow in any call, and half of the settings must not pass for all.
+      this.setNumbers(settings.numbers);
+      this.setBatch(Framing.None, settings.maxDepth);
+      this.setHeapBudget(Infinity);
+      header[Header.Flags] =
+        (settings.strict ? Flag.Strict : 0) |
+        (settings.containerRoot ? Flag.ContainerRoot : 0) |
+        (settings.protoKeys === 'keep' ? 0 : Flag.WatchProtoKeys);
+    }
+    header[Header.Kernel] = this.kernel = kernel;
+    header[Header.Root] = this.root = root;
+    this.settings = settings;
+  }
+
+  /** Makes the next walk give up where the values would take more bytes than this. */
+  setHeapBudget(bytes: number): void {
+    this.settings = undefined;
+    this.header[Header.HeapBudget] = Math.min(bytes / 1024, 2 ** 30 - 1);
   }
 
   /** Makes the next walk one over a batch, of documents that nest up to `maxDepth`. */
@@ -149,17 +171,6 @@ export class Program {
     this.settings = undefined;
     this.header[Header.Numbers] = NUMBER_MODES.indexOf(numbers);
     this.mode = numbers;
-  }
-
-  private setSettings(settings: ParseSettings): void {
-    // The stack may overflow in any call, and half of the settings must not pass for all.
-    this.setNumbers(settings.numbers);
-    this.setBatch(Framing.None, settings.maxDepth);
-    this.header[Header.Flags] =
-      (settings.strict ? Flag.Strict : 0) |
-      (settings.containerRoot ? Flag.ContainerRoot : 0) |
-      (settings.protoKeys === 'keep' ? 0 : Flag.WatchProtoKeys);
-    this.settings = settings;
   }
 
   /** How many shapes JS has been told of. The addon makes it 0 when the ids start afresh. */

@@ -50,7 +50,7 @@ export class Runner {
     asArray = false,
   ): unknown[] | undefined {
     const { memory } = document.tape;
-    const program = this.prepare();
+    const { program } = this;
     program.setRun(from, to, asArray ? 1 : 0, numbers);
     const strings = addon.program(memory, program.memory, gather);
     if (strings === undefined) return void program.checkMemory();
@@ -61,13 +61,6 @@ export class Runner {
     } finally {
       this.document = undefined;
     }
-  }
-
-  /** The program, for the addon to write into. */
-  prepare(): Program {
-    const { program } = this;
-    program.knownShapes = this.shapes.length;
-    return program;
   }
 
   /**
@@ -153,7 +146,7 @@ export class Runner {
   private object(op: Rare, stack: unknown[], at: number, count: number): object {
     if (op === Rare.NewShape) {
       const shape = new Shape(stack.slice(at + count, at + count * 2) as string[]);
-      this.shapes.push(shape);
+      this.program.knownShapes = this.shapes.push(shape);
       this.credit = Math.min(Math.max(this.credit, 0) + count * 4, MOST_CREDIT);
       return shape.make(stack, at, this.inBulk);
     }

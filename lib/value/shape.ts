@@ -2,8 +2,8 @@
 import { callerFor, compile, type Caller, type Maker } from './makers.js';
 import { setMember, WIDEST_BY_ASSIGNMENT, type Members } from './objects.js';
 
-/** Compiling a shape, and its first calls, measured as much as the plain loop takes for so many. */
-const OBJECTS_BEFORE_COMPILING = Number(process.env.OBC ?? 24);
+/** A shape that has come up so often promises more. Waiting longer measured no cheaper. */
+const OBJECTS_BEFORE_COMPILING = 24;
 
 /** JSON text that has these keys and no data. V8 makes it a fast object, however wide it is. */
 function skeletonOf(keys: readonly string[]): string {

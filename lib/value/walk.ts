@@ -1,6 +1,6 @@
 // Makes a value with one native call and no tape. The walk behind it only ever finds a text certainly
 // valid, or is not sure. Then these functions give `undefined`, and the tape's way decides.
-import { noteShortText } from '../document/transient.js';
+import { holdsOutlier, noteShortText } from '../document/transient.js';
 import { attempt, toFailure } from '../failure/errors.js';
 import { heapRoom } from '../failure/heap.js';
 import { addon } from '../native/addon.js';
@@ -28,10 +28,11 @@ export interface Batch {
 }
 
 export const WHOLE: Want = { root: Wanted.Whole, words: undefined };
+/** The walk only checks the text, and gives all of it as a string. */
+export const NOTHING: Want = { root: Wanted.Nothing, words: undefined };
 
 /** The values of so short a text are never worth a look at the heap. */
 const UNWATCHED = 1 << 19;
-const ANY_BUDGET = 2 ** 30 - 1;
 /** A program with room for more tokens goes as soon as it has run; a smaller one after so many short texts. */
 const LARGEST_KEPT = 1 << 20;
 const PATIENCE = 256;
@@ -60,57 +61,87 @@ export function bytesToWalk(text: string): Uint8Array {
   }
 }
 
+type Strings = string | string[] | undefined;
+
 function write(
   runner: Runner,
   bytes: Uint8Array,
   settings: ParseSettings,
   want: Want,
-  batch: Batch | undefined,
-): string | string[] | undefined {
-  const program = runner.prepare();
-  const budget = bytes.length <= UNWATCHED ? ANY_BUDGET : Math.min(heapRoom() / 1024, ANY_BUDGET);
-  program.setWalk(settings, activeKernel(), want.root, budget);
-  if (batch !== undefined) program.setBatch(batch.framing, batch.maxDepth);
+  batch?: Batch,
+): Strings {
+  const { program } = runner;
+  program.setWalk(settings, activeKernel(), want.root);
+  if (bytes.length > UNWATCHED) program.setHeapBudget(heapRoom());
+  if (batch) program.setBatch(batch.framing, batch.maxDepth);
   return addon.walk(bytes, program.memory, gather, want.words);
 }
 
-function writeAgain(
+/** Gives the runner a larger program, if the last walk has run out of room. */
+function grow(runner: Runner): boolean {
+  const { program } = runner;
+  const { status, structurals, room } = program;
+  if (status !== Status.NeedsSpace || structurals <= room || structurals >= 2 ** 28) return false;
+  runner.program =
+    attempt(() => new Program(Math.ceil(structurals * 1.25), program)).value ?? program;
+  return runner.program !== program;
+}
+
+function writeGrowing(
   runner: Runner,
   bytes: Uint8Array,
   settings: ParseSettings,
   want: Want,
-  batch: Batch | undefined,
-): string | string[] | undefined {
-  const { status, structurals, room } = runner.program;
-  if (status !== Status.NeedsSpace || structurals <= room || structurals >= 2 ** 28)
-    return undefined;
-  const { value: roomy } = attempt(
-    () => new Program(Math.ceil(structurals * 1.25), runner.program),
-  );
-  if (!roomy) return undefined;
-  runner.program = roomy;
-  return write(runner, bytes, settings, want, batch);
+  batch?: Batch,
+): Strings {
+  const strings = write(runner, bytes, settings, want, batch);
+  return strings === undefined && grow(runner)
+    ? write(runner, bytes, settings, want, batch)
+    : strings;
 }
 
-/** Gives an outlier's memory back. */
+/** Gives an outlier's memory back, here and on the tape's way. */
 function weigh(runner: Runner, length: number): void {
+  noteShortText(length);
+  const { program } = runner;
   shortInARow = length < Run.Words ? shortInARow + 1 : 0;
-  if (shortInARow < PATIENCE && runner.program.room <= LARGEST_KEPT) return;
-  runner.program = new Program(Run.Words, runner.program);
+  if (program.room > (shortInARow < PATIENCE ? LARGEST_KEPT : Run.Words))
+    runner.program = new Program(Run.Words, program);
 }
 
-/** What is wanted of a text, under settings that `suitsWalk`. */
-export function walkText(bytes: Uint8Array, settings: ParseSettings, want: Want): unknown {
+function walkWithCare(
+  runner: Runner,
+  bytes: Uint8Array,
+  settings: ParseSettings,
+  want: Want,
+): unknown {
   const { length } = bytes;
   if (length > settings.maxCapacity) return undefined;
-  noteShortText(length);
-  const runner = threadRunner();
-  const strings =
-    write(runner, bytes, settings, want, undefined) ??
-    writeAgain(runner, bytes, settings, want, undefined);
-  const value = strings === undefined ? undefined : runner.run(strings, length)[0];
-  if (runner.program.room > Run.Words) weigh(runner, length);
+  const strings = writeGrowing(runner, bytes, settings, want);
+  const value =
+    strings === undefined || want === NOTHING ? strings : runner.run(strings, length)[0];
+  weigh(runner, length);
   return value;
+}
+
+/**
+ * What is wanted of a text, under settings that `suitsWalk`. The usual call does as little as it can:
+ * a new process runs each line unoptimized at first, and then pays for compiling it.
+ */
+export function walkText(bytes: Uint8Array, settings: ParseSettings, want: Want): unknown {
+  const runner = threadRunner();
+  const { program } = runner;
+  const { length } = bytes;
+  // A text that is no longer than the program's room fits into it.
+  const isUsual =
+    length <= Run.Words &&
+    length <= settings.maxCapacity &&
+    program.room === Run.Words &&
+    !holdsOutlier;
+  if (!isUsual || !program.isSetFor(settings, activeKernel(), want.root))
+    return walkWithCare(runner, bytes, settings, want);
+  const strings = addon.walk(bytes, program.memory, gather, want.words);
+  return strings === undefined || want === NOTHING ? strings : runner.run(strings, length)[0];
 }
 
 /** The values of the whole documents at the start of a batch. */
@@ -129,19 +160,9 @@ export function walkBatch(
   batch: Batch,
 ): Walked | undefined {
   const runner = threadRunner();
-  const strings =
-    write(runner, bytes, settings, want, batch) ?? writeAgain(runner, bytes, settings, want, batch);
+  const strings = writeGrowing(runner, bytes, settings, want, batch);
   if (strings === undefined) return undefined;
   const values = runner.run(strings, 0)[0] as unknown[];
   const { consumed, lineBreaks, documents } = runner.program;
   return { values, consumed, lineBreaks, places: documents };
-}
-
-const NOTHING: Want = { root: Wanted.Nothing, words: undefined };
-
-/** A short text as a string, if it is certainly valid. */
-export function checkedText(bytes: Uint8Array, settings: ParseSettings): string | undefined {
-  if (bytes.length > settings.maxCapacity) return undefined;
-  noteShortText(bytes.length);
-  return write(threadRunner(), bytes, settings, NOTHING, undefined) as string | undefined;
 }

@@ -57,6 +57,11 @@ inline size_t findBackslash(Text text, size_t at) {
   return found ? static_cast<size_t>(static_cast<const uint8_t*>(found) - text.data) : text.size;
 }
 
+inline bool isOfPlainName(uint32_t point) {
+  return (point | 0x20) - 'a' < 26 || point - '0' <= ':' - '0' || point == '_' || point == '$' ||
+         point == '@' || point == '.' || point == '-';
+}
+
 inline uint8_t* putCodePoint(uint32_t point, uint8_t* out) {
   const auto put = [&out](uint32_t byte) { *out++ = static_cast<uint8_t>(byte); };
   if (point < 0x80) return put(point), out;
@@ -68,15 +73,14 @@ inline uint8_t* putCodePoint(uint32_t point, uint8_t* out) {
 
 }  // namespace
 
-Escapes checkEscapes(Text text, bool watchProtoKeys) {
-  size_t at = findBackslash(text, 0);
-  if (at == text.size) return Escapes::kNone;
-  for (; at < text.size; at = findBackslash(text, at)) {
+Escapes checkEscapes(Text text) {
+  Escapes found = Escapes::kNone;
+  for (size_t at = 0; (at = findBackslash(text, at)) < text.size;) {
     const uint32_t point = readEscape(text, at);
-    if (point == kWrong || (watchProtoKeys && point >= '_' && point <= 'z'))
-      return Escapes::kNotSure;
+    if (point == kWrong) return Escapes::kNotSure;
+    found = std::max(found, isOfPlainName(point) ? Escapes::kAny : Escapes::kUsual);
   }
-  return Escapes::kValid;
+  return found;
 }
 
 size_t unescape(Text content, uint8_t* out) {

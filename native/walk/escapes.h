@@ -6,11 +6,15 @@
 
 namespace tapejson {
 
-enum class Escapes { kNone, kValid, kNotSure };
+enum class Escapes {
+  kNone,
+  kUsual,  // None stands for a letter, a digit or one of `_$@.:-`, so none can hide a plain name.
+  kAny,
+  kNotSure,
+};
 
-// Looks at every backslash of a text. With `watchProtoKeys`, it is not sure of an escaped letter or
-// underscore, so that such keys can be told by their bytes.
-Escapes checkEscapes(Text text, bool watchProtoKeys);
+// Looks at every backslash of a text.
+Escapes checkEscapes(Text text);
 
 // Writes a string's content to `out`, which has room for as much. SIZE_MAX for a wrong escape.
 size_t unescape(Text content, uint8_t* out);

@@ -20,6 +20,8 @@ enum Takes : uint32_t {
   kAsBigInt = 64,
   kAsBigIntIfUnsafe = 128,
   kAsRaw = 256,
+  // Only named members are wanted, and their names are plain: see Escapes::kUsual.
+  kOnlyPlainNames = 512,
 };
 
 struct Node {
@@ -36,6 +38,8 @@ struct Node {
     uint32_t key;  // Its offset in the plan, in bytes.
   };
 
+  uint64_t sizes() const { return load<uint64_t>(keySizes); }
+  bool mayName(size_t keySize) const { return sizes() >> (keySize & 63) & 1; }
   const uint32_t* prefix() const { return reinterpret_cast<const uint32_t*>(this + 1); }
   const Slot* slots() const { return reinterpret_cast<const Slot*>(prefix() + prefixCount); }
 };
@@ -53,13 +57,9 @@ class Plan {
     return start + tables <= memory_.size ? node : nullptr;
   }
 
-  static bool mayName(const Node& node, size_t keySize) {
-    return load<uint64_t>(node.keySizes) >> (keySize & 63) & 1;
-  }
-
   // The node for an object's member. A chunk of readable bytes follows the key.
   TAPEJSON_INLINE uint32_t member(const Node& node, Text key) const {
-    if (!mayName(node, key.size)) return node.rest;
+    if (!node.mayName(key.size)) return node.rest;
     const uint32_t head = static_cast<uint32_t>(load<uint32_t>(key.data) & firstBytes(key.size));
     const uint32_t tail = key.size > 4 ? load<uint32_t>(key.end() - 4) : 0;
     uint32_t at = (head * 0x9E3779B1 ^ tail) * 0x85EBCA6B >> 16;

@@ -78,6 +78,20 @@ class Tokens {
     return isWord(token, c) ? token + 1 : nullptr;
   }
 
+  // Steps over members that cannot be wanted, since the bit for their key's size is not in `sizes`.
+  // It takes only the commonest kind, a string with a comma behind it, and stops at any other.
+  template <bool watchProtoKeys>
+  TAPEJSON_INLINE Token skipMembers(Token token, uint64_t sizes) const {
+    for (; !isPastEnd(token); token += 4) {
+      const size_t key = token[0], colon = token[1];
+      if (at(token + 2) != '"' || (sizes >> ((colon - key - 2) & 63) & 1) || text_[key] != '"' ||
+          colon == key || load<uint16_t>(text_ + colon - 1) != load<uint16_t>("\":") ||
+          at(token + 3) != ',' || (watchProtoKeys && isProtoKey(token)))
+        break;
+    }
+    return token;
+  }
+
  private:
   TAPEJSON_INLINE bool isWord(Token token, uint8_t c) const {
     if (c == 'n') return isLiteral<4>(token, "null");

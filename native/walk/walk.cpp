@@ -74,16 +74,19 @@ size_t walkText(Engine& engine, WalkMemory& memory, WriterMemory& writing, Text 
   if ((walked[offsets[offsets.size - 1]] | 0x20) != '}') return 0;
   const bool watchProtoKeys = header.flags & kWatchProtoKeys;
   // Where every string is written, its escapes are checked as they are undone.
-  const Escapes escapes =
-      header.root == kWhole ? Escapes::kValid : checkEscapes(walked, watchProtoKeys);
-  if (escapes == Escapes::kNotSure || !writing.keys.reserve(offsets.size + 1)) return 0;
+  const bool isWhole = header.root == kWhole;
+  const Escapes escapes = isWhole ? Escapes::kAny : checkEscapes(walked);
+  // Keys that are left out are told by their bytes alone.
+  if (escapes == Escapes::kNotSure || (escapes == Escapes::kAny && watchProtoKeys && !isWhole))
+    return 0;
+  if (!writing.keys.reserve(offsets.size + 1)) return 0;
   const Walk walk{Tokens(walked, offsets, readable, header.flags & kStrict),
                   plan,
                   program,
                   writing.keys.data(),
                   memory.strings,
                   text.size,
-                  escapes == Escapes::kValid};
+                  escapes};
   return (watchProtoKeys ? walkTokens<true> : walkTokens<false>)(walk, walked, offsets.data,
                                                                  writing.shapes, strings);
 }

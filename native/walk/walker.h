@@ -22,7 +22,7 @@ struct Walk {
   Text* keys;  // Room for one for each token.
   Scratch<uint8_t>& strings;
   size_t textSize;
-  bool mayHaveEscapes;
+  Escapes escapes;
 };
 
 template <bool watchProtoKeys>
@@ -106,14 +106,21 @@ class Walker {
     // The keys are noted from `base` on too, so what lies inside a member begins one place higher.
     Text* const keys = walk_.keys + base;
     size_t count = 0;
+    const bool bySize =
+        isPicked && (node->takes & kOnlyPlainNames) && walk_.escapes != Escapes::kAny;
     if (tokens.at(++token) != '}') {
       for (;; token++) {
+        if (bySize) token = tokens.template skipMembers<watchProtoKeys>(token, node->sizes());
         if (tokens.isPastEnd(token) || tokens.at(token) != '"' || tokens.at(token + 1) != ':')
           return nullptr;
         if (watchProtoKeys && tokens.isProtoKey(token)) return nullptr;
         Text key = tokens.content(token);
-        if (!isPlainKey(tokens, key) && !keepKey(key)) return nullptr;
-        const uint32_t child = isPicked ? walk_.plan.member(*node, key) : kWhole;
+        uint32_t child = kLeaveOut;
+        if (!bySize || node->mayName(key.size)) {
+          if (!(bySize ? tokens.isPadded(key) : isPlainKey(tokens, key))) key = keepKey(key);
+          if (key.data == nullptr) return nullptr;
+          child = isPicked ? walk_.plan.member(*node, key) : kWhole;
+        }
         if (child == kLeaveOut) {
           token = tokens.template skip<watchProtoKeys>(token + 2, maxDepth_ - depth);
         } else {
@@ -214,15 +221,18 @@ class Walker {
     Text text = walk_.tokens.reach(token);
     Number number;
     if (!readNumber(text, number)) return nullptr;
-    if (number.isInteger && number.digits <= 8 && !number.isNegativeZero() &&
-        numbers_ != Numbers::kString && !(takes & kAsBigInt)) {
+    if (number.isSafeInteger() && !number.isNegativeZero() && numbers_ != Numbers::kString &&
+        !(takes & kAsBigInt) && out.numbers != walk_.program.numbers.end()) {
       out.integer(number.int64());
       return token + 1;
     }
-    return otherNumber(number, text, takes) ? token + 1 : nullptr;
+    return otherNumber(text, takes) ? token + 1 : nullptr;
   }
 
-  TAPEJSON_APART bool otherNumber(Number number, Text text, uint32_t takes) {
+  TAPEJSON_APART bool otherNumber(Text text, uint32_t takes) {
+    // Reading it again keeps the usual number in registers.
+    Number number;
+    if (!readNumber(text, number)) return false;
     needsSpace |= out.numbers == walk_.program.numbers.end();
     if (needsSpace || walk_.tokens.mayBeTooLarge(number)) return false;
     const bool isUnsafe = number.isInteger && !number.isSafeInteger();
@@ -263,7 +273,7 @@ class Walker {
 
   TAPEJSON_APART bool unusualString(Text content) {
     if (content.size >= out.kLongestMade) return false;
-    if (!walk_.mayHaveEscapes || std::memchr(content.data, '\\', content.size) == nullptr)
+    if (walk_.escapes == Escapes::kNone || std::memchr(content.data, '\\', content.size) == nullptr)
       return sourceText(content);
     return unescaped(content) && (out.plainString<false>(content) || otherString(content));
   }
@@ -286,18 +296,19 @@ class Walker {
 
   TAPEJSON_INLINE bool isPlainKey(const Tokens& tokens, Text key) const {
     if (!tokens.isPadded(key)) return false;
-    if (!walk_.mayHaveEscapes) return true;
+    if (walk_.escapes == Escapes::kNone) return true;
     if (key.size > kChunk) return std::memchr(key.data, '\\', key.size) == nullptr;
     return (findInChunk(key.data, '\\') & ((uint64_t{1} << key.size) - 1)) == 0;
   }
 
-  // Gives the key a place of its own, where it has no escapes and has padding.
-  TAPEJSON_APART bool keepKey(Text& key) {
-    if (!unescaped(key)) return false;
+  // Gives the key a place of its own, where it has no escapes and has padding. Null if not sure.
+  // With the key passed by reference, the loop over members measured half as slow again.
+  TAPEJSON_APART Text keepKey(Text key) {
+    if (!unescaped(key)) return {};
     keptBytes_ += key.size;
     const bool isProto = key.size == 9 && (std::memcmp(key.data, "__proto__", 9) == 0 ||
                                            std::memcmp(key.data, "prototype", 9) == 0);
-    return !(watchProtoKeys && isProto);
+    return watchProtoKeys && isProto ? Text{} : key;
   }
 
   // Undoes the escapes, in memory that lasts until the next call.
