@@ -3,6 +3,7 @@ import { Writable } from 'node:stream';
 import fc from 'fast-check';
 import { edit, JsonNode, parse, parseDocument, Parser, stringify } from 'tapejson';
 import { describe, expect, it } from 'vitest';
+import { jsonText } from './support/arbitraries.mjs';
 import { textsBySyntax } from './support/dialects.mjs';
 import { define, thrown } from './support/elements.mjs';
 import { ENCODERS } from './support/encodings.mjs';
@@ -366,4 +367,36 @@ it('writes to a stream with backpressure, and passes its error on', async () => 
   await expect(
     root.writeTo(new Writable({ write: (chunk, _, done) => done(new Error('Full.')) })),
   ).rejects.toThrow('Full.');
+});
+
+it('writes the same whether or not anything has looked at the tree between changes', () => {
+  const value = fc.constantFrom(1, 'é\ud800', null, [1], 2n ** 64n);
+  fc.assert(
+    fc.property(
+      jsonText,
+      fc.array(fc.tuple(fc.nat(), value), { maxLength: 20 }),
+      (text, changes) => {
+        const pointers = [''];
+        const visit = (node, pointer) => {
+          for (const [key, child] of node.entries()) {
+            pointers.push(`${pointer}/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`);
+            visit(child, pointers.at(-1));
+          }
+        };
+        const [plain, looked] = [edit(text), edit(text)];
+        visit(looked, '');
+        for (const [pick, each] of changes) {
+          const [ours, theirs] = [plain, looked].map((root) => {
+            try {
+              return root.setPointer(pointers[pick % pointers.length], each).toBuffer();
+            } catch (error) {
+              return error.code;
+            }
+          });
+          expect(ours).toEqual(theirs);
+        }
+        expect([plain.size, String(plain)]).toEqual([looked.size, String(looked)]);
+      },
+    ),
+  );
 });

@@ -1,9 +1,11 @@
+import fc from 'fast-check';
 import { isDeepStrictEqual } from 'node:util';
 import { parseDocument } from 'tapejson';
 import { expect, it } from 'vitest';
 import { run, success } from './support/command.mjs';
 import { describeCorpus, readCorpus } from './support/corpus.mjs';
 import { thrown } from './support/elements.mjs';
+import { textsForFields } from './support/fields.mjs';
 import { isolated } from './support/processes.mjs';
 
 const select = (text, path, options) =>
@@ -118,4 +120,14 @@ it('is a command too', () => {
     success('1.0\n"x"\n'),
   );
   expect(run(['query', '$['], '{}').status).toBe(2);
+});
+
+it('selects for ..name what it does for a list of names, also where keys are repeated', () => {
+  fc.assert(
+    fc.property(fc.array(textsForFields, { minLength: 8 }), (texts) => {
+      const root = parseDocument(`[${texts}]`);
+      const places = (path) => root.query(path).map((found) => found.location.offset);
+      expect(places('$..a')).toEqual(places("$..['a','no such name']"));
+    }),
+  );
 });

@@ -23,6 +23,12 @@ export interface Addon {
   /** OK if no object on the tape repeats a key. */
   findRepeatedKey(arena: ArrayBuffer): Status;
 
+  /**
+   * Writes the tape indexes of what `..name` selects within `root`, and gives their number. -1 if
+   * they do not fit, or if it is not sure of them.
+   */
+  findDescendants(arena: ArrayBuffer, root: number, name: Uint8Array, found: Uint32Array): number;
+
   /** A hint to the system, for a large buffer that has not been written to yet. */
   preferHugePages(memory: ArrayBuffer): void;
 

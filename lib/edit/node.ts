@@ -38,6 +38,7 @@ import {
 import { savedAs, toBytes, toText, writeToStream, type Saved } from './output.js';
 import { applyPatch, mergePatch } from './patch.js';
 import { reformat, type Formatting } from './reformat.js';
+import { Splices } from './splices.js';
 import { keyOf, Tree, treeOfDocument, writtenSettings } from './tree.js';
 import { snapshot, write } from './writer.js';
 
@@ -67,14 +68,21 @@ const nodeOf = (tree: Tree): JsonNode => (tree.node as JsonNode | undefined) ?? 
  * a `TypeError`, and any change that throws has changed nothing.
  */
 export class JsonNode implements Iterable<JsonNode> {
-  readonly #tree: Tree;
+  #content: Tree | Splices;
   readonly #saved: Saved | undefined;
 
   /** @internal */
-  constructor(tree: Tree, saved?: Saved) {
-    this.#tree = tree;
+  constructor(content: Tree | Splices, saved?: Saved) {
+    this.#content = content;
     this.#saved = saved;
+    if (content instanceof Tree) content.node = this;
+  }
+
+  get #tree(): Tree {
+    if (this.#content instanceof Tree) return this.#content;
+    const tree = (this.#content = this.#content.toTree());
     tree.node = this;
+    return tree;
   }
 
   /** A new document from a JS value, a `JsonElement` or a `JsonNode`. */
@@ -165,7 +173,10 @@ export class JsonNode implements Iterable<JsonNode> {
 
   /** Sets the value at a JSON Pointer, and makes the missing objects on the way. `-` appends. */
   setPointer(pointer: string, value: unknown): this {
-    setAtPointer(this.#tree, tokensOf(pointer), this.#incoming(value));
+    const [tokens, incoming] = [tokensOf(pointer), this.#incoming(value)];
+    const content = this.#content;
+    if (content instanceof Tree || !content.add(tokens, incoming))
+      setAtPointer(this.#tree, tokens, incoming);
     return this;
   }
 
@@ -292,12 +303,12 @@ export class JsonNode implements Iterable<JsonNode> {
 
   /** The text, in which all that was not edited stays as it was, comments too. */
   toString(): string {
-    return toText(this.#tree, this.#saved);
+    return toText(this.#written(), this.#saved);
   }
 
   /** The same as bytes: in UTF-8, or in UTF-16 or UTF-32 for a root whose source was. */
   toBuffer(): Buffer {
-    return toBytes(this.#tree, this.#saved);
+    return toBytes(this.#written(), this.#saved);
   }
 
   /** The text laid out afresh, in JSON's spelling. */
@@ -320,6 +331,10 @@ export class JsonNode implements Iterable<JsonNode> {
     return `JsonNode <${this.type}> ${preview(document, index)}`;
   }
 
+  #written(): Buffer {
+    return this.#content instanceof Tree ? write(this.#content, true) : this.#content.write();
+  }
+
   #incoming(value: unknown): Incoming {
     return value instanceof JsonNode ? fromTree(value.#tree, this.#tree) : fromValue(value);
   }
@@ -327,7 +342,11 @@ export class JsonNode implements Iterable<JsonNode> {
 
 /** @internal The root of a document that nothing else will change. */
 export function editDocument(document: Document): JsonNode {
-  return new JsonNode(treeOfDocument(document), savedAs(document));
+  const isPlain = document.settings.syntax === 'json';
+  return new JsonNode(
+    isPlain ? new Splices(document) : treeOfDocument(document),
+    savedAs(document),
+  );
 }
 
 /**

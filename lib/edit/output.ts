@@ -4,8 +4,6 @@ import type { Document } from '../document/document.js';
 import { badArgument } from '../failure/arguments.js';
 import { allocateUnsafe } from '../text/buffers.js';
 import { escapeSurrogates, textOf } from '../text/utf8.js';
-import type { Tree } from './tree.js';
-import { write } from './writer.js';
 
 const CHUNK = 1 << 16;
 
@@ -23,8 +21,8 @@ export function savedAs({ origin }: Document): Saved | undefined {
   return hasMark || /^utf-(?:16|32)/.test(encoding) ? { encoding, hasMark } : undefined;
 }
 
-export function toText(tree: Tree, saved: Saved | undefined): string {
-  return (saved?.hasMark ? '\ufeff' : '') + textOf(write(tree, true));
+export function toText(written: Buffer, saved: Saved | undefined): string {
+  return (saved?.hasMark ? '\ufeff' : '') + textOf(written);
 }
 
 function toUtf32(text: string): Buffer {
@@ -34,8 +32,8 @@ function toUtf32(text: string): Buffer {
   return bytes.fill(0, length).subarray(0, length);
 }
 
-export function toBytes(tree: Tree, saved: Saved | undefined): Buffer {
-  const body = escapeSurrogates(write(tree, true));
+export function toBytes(written: Buffer, saved: Saved | undefined): Buffer {
+  const body = escapeSurrogates(written);
   if (!saved) return body;
   const { encoding, hasMark } = saved;
   if (!/^utf-(?:16|32)/.test(encoding)) return Buffer.concat([Buffer.from('\ufeff'), body]);

@@ -10,6 +10,7 @@ import {
 import type { Document } from '../document/document.js';
 import { JsonError } from '../failure/errors.js';
 import { spendOnList } from '../failure/heap.js';
+import { addon } from '../native/addon.js';
 import { findEncodedMember, findItem, NOT_FOUND, sizeOf } from '../tape/children.js';
 import {
   isContainer,
@@ -30,6 +31,12 @@ import type { Operand, Operator, Query, Selector, Slice, Test } from './syntax.j
 /** Descendant segments multiply their results, so a short path could otherwise fill the heap. */
 const MOST_NODES = 2 ** 25;
 const NODES_BETWEEN_CHECKS = 1 << 12;
+
+/** For a value of so few tape words, a native call costs more than it saves. */
+const FEW_WORDS = 32;
+const ROOM = 1 << 14;
+
+let room: Uint32Array | undefined;
 
 function add(found: number[], node: number): void {
   const length = found.push(node);
@@ -121,6 +128,17 @@ export class Evaluation {
     const { document } = this;
     const { tape } = document;
     if (!isContainer(tagAt(tape, node))) return;
+    const [first] = selectors;
+    if (first.kind === 'name' && selectors.length === 1 && skip(tape, node) - node > FEW_WORDS) {
+      const count = addon.findDescendants(
+        tape.memory,
+        node,
+        first.key.bytes,
+        (room ??= new Uint32Array(ROOM)),
+      );
+      for (let i = 0; i < count; i++) add(found, room[i]);
+      if (count >= 0) return;
+    }
     if (!document.mayRepeatKeys) {
       for (let i = node, end = skip(tape, node); i < end; i = step(tape, i)) {
         if (isContainer(tagAt(tape, i))) this.#apply(selectors, i, found);

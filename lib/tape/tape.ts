@@ -177,16 +177,27 @@ export function stringEquals(
   return true;
 }
 
+/** The index of an object's key that is `key`, if it has exactly one; else 0. */
+export function findOnlyKey(tape: Tape, object: number, key: Key): number {
+  const last = findLastKey(tape, object, key);
+  return findLastKey(tape, object, key, last) === 0 ? last : 0;
+}
+
 /**
- * The index of an object's last key that is `key`, or 0. The loop is written out: it is the hottest
- * in JS.
+ * The index of an object's last key before `end` that is `key`, or 0. The loop is written out: it is
+ * the hottest in JS.
  */
-export function findLastKey(tape: Tape, object: number, key: Key): number {
+export function findLastKey(
+  tape: Tape,
+  object: number,
+  key: Key,
+  end = endOf(tape, object),
+): number {
   const { halves, stringView } = tape;
   const { bytes, head, mask } = key;
   const { length } = bytes;
   let found = 0;
-  for (let i = object + 1, end = endOf(tape, object); i < end;) {
+  for (let i = object + 1; i < end;) {
     const at = halves[i * 2 + Layout.Header];
     if (
       stringView.getUint32(at, true) === length &&

@@ -18,6 +18,7 @@ constexpr Export kExports[] = {
     {"parseInBackground", js::parseInBackground},
     {"copyWithHelpers", js::copyWithHelpers},
     {"findRepeatedKey", js::findRepeatedKey},
+    {"findDescendants", js::findDescendants},
     {"spans", js::spans},
     {"program", js::program},
     {"walk", js::walk},

@@ -1,3 +1,4 @@
+#include "../tape/descendants.h"
 #include "../tape/key_checks.h"
 #include "../tape/spans.h"
 #include "call.h"
@@ -21,6 +22,17 @@ napi_value findRepeatedKey(napi_env env, napi_callback_info info) {
   const Status status = tapejson::findRepeatedKey(arena.tape(), hashes);
   hashes.trim();
   return call.answer(status);
+}
+
+napi_value findDescendants(napi_env env, napi_callback_info info) {
+  Call<4> call(env, info);
+  const Arena arena = call.arena(0);
+  const uint32_t root = call.uint32(1);
+  const Text name = call.text(2);
+  const View<uint32_t> found = call.array<uint32_t>(3, napi_uint32_array);
+  if (call.refused()) return nullptr;
+  const size_t count = tapejson::findDescendants(arena.tape(), root, name, found);
+  return call.answer(count == SIZE_MAX ? -1.0 : static_cast<double>(count));
 }
 
 napi_value spans(napi_env env, napi_callback_info info) {

@@ -8,6 +8,7 @@ namespace tapejson::js {
 // documents.cpp
 napi_value parse(napi_env env, napi_callback_info info);
 napi_value findRepeatedKey(napi_env env, napi_callback_info info);
+napi_value findDescendants(napi_env env, napi_callback_info info);
 napi_value spans(napi_env env, napi_callback_info info);
 
 // memory.cpp
