@@ -9,7 +9,7 @@ const NODES = ['20.19.0', '22.24.0', '24.24.0', '26.15.1'];
 const BUN = '1.5.0';
 const X64_KERNELS = { Haswell: 'haswell', Westmere: 'westmere', core2duo: 'fallback' };
 
-const PREBUILT = { PREBUILDS_ONLY: '1', NO_COLOR: '1' };
+const PREBUILT = { PREBUILDS_ONLY: '1', NO_COLOR: '1', TAPEJSON_WARM: '1' };
 const VITEST = ['node_modules/vitest/vitest.mjs', 'run'];
 const SMOKE = 'test/consumer/smoke.mjs';
 

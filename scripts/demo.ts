@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { inspect } from 'node:util';
-import { activeImplementation, parse, Parser } from 'tapejson';
+import { activeImplementation, decoder, parse, Parser } from 'tapejson';
 
 const SHOWN = 5;
 
@@ -40,7 +40,14 @@ if (root.type === 'object' || root.type === 'array') {
   console.log(`  ${inspect(root)}`);
 }
 
+// Of a package lock, this gives a value of the type { name?: string | null; lockfileVersion?: … }.
+const Lock = decoder({ name: 'string', lockfileVersion: 'number' });
+const picked = Lock.tryParse(bytes);
+if (picked.ok)
+  console.log(`\ndecoder({ name: 'string', lockfileVersion: 'number' }): ${inspect(picked.value)}`);
+
 const contenders: [string, () => unknown][] = [
+  ...(picked.ok ? [['decoder', () => Lock.parse(bytes)] as [string, () => unknown]] : []),
   ['parser.parse', () => parser.parse(bytes)],
   ['parse', () => parse(bytes)],
 ];

@@ -1,7 +1,9 @@
-// npm run fuzz -- [native|differential|misuse]… [--seconds N] [--seed N]: runs them side by side.
+// npm run fuzz -- [native|differential|misuse]… [--seconds N] [--seed N]: runs them side by side,
+// all under the sanitizers.
 import { spawn } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { buildSanitized } from './sanitized.js';
 import { run } from './shell.js';
 
 const { values, positionals } = parseArgs({
@@ -16,6 +18,7 @@ const { seconds, seed } = values;
 const SEEDS = [
   '{"a":[1,-0,2.5e3,"é😀\\n"],"b":{"a":null},"__proto__":true}',
   '{"k":1}\n{"k":2}\r\n{"k":3}\n',
+  '{"a":"\\u00e9\\ud83d\\ude00","k":[12345678901234567890,1.5e300],"b":{"c":false,"x":[{}]}}',
   '[1] "a" 2 ',
   '1,{"b":[]},3]',
 ];
@@ -42,10 +45,13 @@ const names = positionals.length > 0 ? positionals : ['native', 'differential', 
 const commands = names.map((name) =>
   name === 'native' ? nativeFuzzer() : [process.execPath, `test/fuzz/${name}.mjs`, seconds, seed],
 );
+const forNode = names.some((name) => name !== 'native')
+  ? { ...buildSanitized(), TAPEJSON_WARM: '1' }
+  : undefined;
 console.log(`Fuzzing for ${seconds} s with the seed ${seed}.`);
 for (const [program, ...parameters] of commands) {
-  spawn(program, parameters, { stdio: 'inherit' }).on(
-    'exit',
-    (status) => (process.exitCode ||= status ?? 1),
-  );
+  spawn(program, parameters, {
+    stdio: 'inherit',
+    env: program === process.execPath ? forNode : process.env,
+  }).on('exit', (status) => (process.exitCode ||= status ?? 1));
 }

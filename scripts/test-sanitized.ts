@@ -1,23 +1,9 @@
-// Builds the addon with the sanitizers, and runs the suite on it. Arguments go to vitest.
+// Runs the suite on the addon with the sanitizers. Arguments go to vitest.
 import { execFileSync } from 'node:child_process';
-import { resolve } from 'node:path';
-import { run } from './shell.js';
+import { buildSanitized } from './sanitized.js';
 
-run('cmake', ['--preset', 'sanitize']);
-run('cmake', ['--build', '--preset', 'sanitize']);
-// Node is not built with the sanitizer, so its runtime has to be loaded first. Node also leaves
-// memory to the system at exit, so leaks are the fuzz target's to find.
-const env = {
-  ...process.env,
-  LD_PRELOAD: ['libasan.so', 'libstdc++.so']
-    .map((name) => run('g++', [`-print-file-name=${name}`]).trim())
-    .join(' '),
-  ASAN_OPTIONS:
-    'detect_leaks=0:allocator_may_return_null=1:quarantine_size_mb=32:malloc_context_size=2',
-  TAPEJSON_ADDON: resolve('build-sanitize/tapejson.node'),
-};
 execFileSync(
   process.execPath,
   ['node_modules/vitest/vitest.mjs', 'run', ...process.argv.slice(2)],
-  { env, stdio: 'inherit' },
+  { env: buildSanitized(), stdio: 'inherit' },
 );

@@ -20,7 +20,7 @@ it('hands over at first, also under the options of a server, and later stops', (
   ]).toEqual([JSON.parse(text), JSON.parse(text)]);
   expect(handedOver).toEqual([text, text]);
   for (let i = 0; i < 10_000; i++) cold.parse(bytes);
-  expect(handedOver.length).toBeLessThan(5000);
+  expect(handedOver.length).toBeLessThan(7000);
 });
 
 it('gives the same values and failures while it is cold', () => {

@@ -10,10 +10,12 @@ import connect from 'connect';
 import express from 'express';
 import Fastify from 'fastify';
 import Koa from 'koa';
+import { decoder, stringify } from 'tapejson';
 import { json } from 'tapejson/express';
 import plugin from 'tapejson/fastify';
 import { readJson } from 'tapejson/http';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { z } from 'zod';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 const API_TYPE = { 'content-type': 'application/vnd.api+json; charset=utf-8' };
@@ -182,4 +184,112 @@ describe.each(['Express', 'Fastify'])('Nest on %s', (platform) => {
   it('gives a client no advice', async () => {
     expect(await (await serve(false))('[1,]')).toEqual([400, expect.not.stringContaining('jsonc')]);
   });
+});
+
+describe.each([
+  [
+    'Fastify',
+    async (options) => {
+      const app = Fastify().register(plugin, options);
+      await app.post('/', ({ body }) => stringify(body)).ready();
+      return app.server;
+    },
+  ],
+  [
+    'Express',
+    (options) =>
+      createServer(
+        express()
+          .use(json(options), (request, response) => response.send(stringify(request.body)))
+          // eslint-disable-next-line no-unused-vars
+          .use((error, _, response, next) => response.status(error.status).json(error)),
+      ),
+  ],
+  [
+    'node:http',
+    (options) =>
+      createServer((request, response) =>
+        readJson(request, options).then(
+          (body) => response.end(stringify(body)),
+          (error) => response.writeHead(error.status).end(JSON.stringify(error)),
+        ),
+      ),
+  ],
+])('a decoder in %s', (_, make) => {
+  const serve = async (options) => listen(await make({ limit: '5mb', ...options }));
+  const schema = z.object({ id: z.bigint() });
+
+  it.each([schema, schema.refine(async () => true), { id: 'bigint' }])(
+    'builds the body, and answers a mismatch with its issues (%#)',
+    async (source) => {
+      const post = await serve({ decoder: decoder(source) });
+      for (const size of [0, 2e6]) {
+        expect(await post(`{"id":${ID},"x":1}`.padEnd(size))).toEqual([200, `{"id":${ID}}`]);
+        const [status, text] = await post('{"id":"1"}'.padEnd(size));
+        expect([status, JSON.parse(text).issues]).toEqual([
+          400,
+          [{ pointer: '/id', message: expect.any(String) }],
+        ]);
+      }
+      expect((await post(''))[0]).toBe(source['~standard'] || _ !== 'Express' ? 400 : 200);
+    },
+  );
+
+  it("has its own read options, and the entry's protoKeys where it names none", async () => {
+    const body = '{"id":1,"x":{"__proto__":1},}';
+    const statusWith = async (options) =>
+      (await (await serve({ decoder: decoder(schema, options), syntax: 'json' }))(body))[0];
+    expect([
+      await statusWith({ syntax: 'jsonc' }),
+      await statusWith({ syntax: 'jsonc', protoKeys: 'keep' }),
+    ]).toEqual([400, 200]);
+  });
+});
+
+it('refuses a decoder that is none, or that cannot build the body', () => {
+  expect(() => json({ decoder: z.string() })).toThrow(/what decoder\(\) gives/);
+  expect(() => json({ decoder: decoder(true), lazy: true })).toThrow(/lazy/);
+});
+
+describe("Fastify's pick", () => {
+  const payload = '{"n":"1","user":{"id":2,"x":0},"free":{"y":1},"other":[1]}';
+  const user = { type: 'object', properties: { id: { type: 'integer' } } };
+  const body = (ofUser) => ({
+    type: 'object',
+    required: ['n'],
+    definitions: { user },
+    properties: {
+      n: { type: 'integer' },
+      user: ofUser,
+      free: { type: 'object' },
+      added: { default: 5 },
+    },
+  });
+  const picked = { n: 1, user: { id: 2 }, free: { y: 1 }, added: 5 };
+
+  it.each([
+    [body(user), picked],
+    [body({ $ref: 'user#' }), picked],
+    [body({ $ref: '#/definitions/user' }), picked],
+    [{ content: { 'application/json': { schema: body(user) } } }, picked],
+    [{ ...body(user), additionalProperties: false }, picked],
+    [
+      { ...body(user), minProperties: 4 },
+      { ...JSON.parse(payload), n: 1, added: 5 },
+    ],
+    [undefined, JSON.parse(payload)],
+  ])(
+    'builds what the schema declares, and Fastify validates that (%#)',
+    async (schema, expected) => {
+      const app = Fastify()
+        .addSchema({ $id: 'user', ...user })
+        .register(plugin, { pick: true });
+      app.post('/', schema ? { schema: { body: schema } } : {}, (request) => request.body);
+      const post = (text) =>
+        app.inject({ method: 'POST', url: '/', headers: JSON_TYPE, payload: text });
+      expect((await post(payload)).json()).toEqual(expected);
+      expect((await post('{"n":1,"x":{"__proto__":1}}')).statusCode).toBe(400);
+      if (schema) expect((await post('{"user":[]}')).json().code).toBe('FST_ERR_VALIDATION');
+    },
+  );
 });

@@ -1,7 +1,9 @@
 // One use of each part of the addon, on every kernel that the CPU has. Prints the default kernel.
 import { deepStrictEqual, throws } from 'node:assert';
 import * as tapejson from 'tapejson';
+import { proveOwnWay } from '../support/copies.mjs';
 
+proveOwnWay();
 const chosen = tapejson.activeImplementation();
 const row = {
   id: 1,
@@ -20,6 +22,8 @@ for (const { name, supported } of tapejson.implementations()) {
   }
   tapejson.setActiveImplementation(name);
   deepStrictEqual(tapejson.parse(Buffer.from(text)), rows);
+  deepStrictEqual(tapejson.parse(Buffer.from(JSON.stringify(row))), row);
+  deepStrictEqual(tapejson.decoder([{ id: 'bigint' }]).parse(text), Array(3000).fill({ id: 1n }));
   deepStrictEqual(await tapejson.parseAsync(text), rows);
   deepStrictEqual(tapejson.parse(Buffer.from('[-0,9007199254740993]'), { numbers: 'bigint' }), [
     -0,

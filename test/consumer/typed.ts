@@ -1,6 +1,7 @@
 // A strict program that is type-checked against each install. It is never run.
 import type { IncomingMessage } from 'node:http';
 import {
+  decoder,
   edit,
   ErrorCode,
   JsonError,
@@ -12,19 +13,22 @@ import {
   Parser,
   tryParse,
   type JsonValue,
+  type StandardSchemaV1,
 } from 'tapejson';
 import { json } from 'tapejson/express';
 import { readJson } from 'tapejson/http';
 
 type Same<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function typeOf<A>(value: A): {
+export declare function typeOf<A>(value: A): {
   is<B>(...proof: Same<A, B> extends true ? [] : [never]): void;
 };
 
 interface Order {
   id: bigint;
 }
+
+declare const orderSchema: StandardSchemaV1<Order>;
 
 export async function program(request: IncomingMessage): Promise<void> {
   typeOf(parse('1')).is<JsonValue>();
@@ -58,6 +62,30 @@ export async function program(request: IncomingMessage): Promise<void> {
   else if (result.error.code === ErrorCode.DEPTH)
     typeOf(result.error.line).is<number | undefined>();
 
+  const Row = decoder({
+    level: 'string',
+    user: { id: 'bigint' },
+    items: [{ price: 'raw' }],
+    all: true,
+  });
+  type Row = {
+    level?: string | null;
+    user?: { id?: bigint | null } | null;
+    items?: ({ price?: string | null } | null)[] | null;
+    all?: JsonValue;
+  };
+  typeOf(Row.parse('')).is<Row>();
+  typeOf(Row.tryParse('').value).is<Row | undefined>();
+  typeOf(await Row.parseAsync('')).is<Row>();
+  typeOf(new Parser().parse('').value(Row)).is<Row>();
+  typeOf(await readJson(request, { decoder: Row, limit: 1 })).is<Row>();
+  for await (const rows of loadMany('rows').batches(Row)) typeOf(rows).is<Row[]>();
+  typeOf(decoder(['number'], { numbers: 'bigint' }).parse('')).is<(number | bigint | null)[]>();
+  typeOf(decoder(orderSchema, { fields: { id: 'bigint' } }).parse('')).is<Order>();
+  // @ts-expect-error There is no such type.
+  decoder({ id: 'integer' });
+
+  json({ decoder: Row });
   json({ lazy: true, strict: false });
   // @ts-expect-error There is no such option.
   new Parser({ maxdepth: 1 });

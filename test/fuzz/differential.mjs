@@ -4,10 +4,16 @@ import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
 import * as t from 'tapejson';
 import { accepts, jsonText } from '../support/arbitraries.mjs';
+import { loadCopy } from '../support/copies.mjs';
 import { textsBySyntax } from '../support/dialects.mjs';
 import { kernels, placeOf, walk } from '../support/elements.mjs';
+import { byTheRule, fieldsFor, outcomeOf } from '../support/fields.mjs';
 import { collect, cutAt, describeElement } from '../support/streams.mjs';
 import { fuzz } from './driver.mjs';
+
+/** Hands short texts to JSON.parse, as a new thread does. It is loaded afresh before it gets warm. */
+let cold;
+let cases = 0;
 
 const byte = fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from('{}[]",:\\/-0.eu \n')));
 const mutation = fc.tuple(fc.nat(), fc.nat(3), fc.array(byte, { maxLength: 2 }), fc.nat(12));
@@ -42,20 +48,50 @@ async function outcome(read) {
   }
 }
 
-async function compare(text, mutations, given, cuts) {
+async function compareDecoders(text, bytes, settings, cuts, dice) {
+  const fields = fieldsFor(t.parse(text, { syntax: 'json5' }), dice);
+  const made = t.decoder(fields, settings);
+  for (const kernel of kernels) {
+    t.setActiveImplementation(kernel);
+    // A long text is walked where it lies, and a short one in a copy.
+    for (const input of [bytes, Buffer.concat([Buffer.alloc(2100, ' '), bytes])])
+      deepStrictEqual(
+        outcomeOf(() => made.parse(input)),
+        byTheRule(fields, input, settings),
+      );
+  }
+  t.setActiveImplementation(kernels[dice[0] % kernels.length]);
+  for (const open of [
+    t.streamMany,
+    t.streamArray,
+    (source, more) => t.streamMany(source, { ...more, format: 'concatenated' }),
+  ]) {
+    const many = Buffer.concat([bytes, Buffer.from('\n'), bytes]);
+    const rows = await collect(open(many, settings), (row) => row.tryValue(made));
+    deepStrictEqual(
+      await collect(open(cutAt(many, cuts), { ...settings, onError() {} }).values(made)),
+      rows.filter(({ ok }) => ok).map(({ value }) => value),
+    );
+  }
+}
+
+async function compare(text, mutations, given, cuts, dice) {
   const bytes = mutations.reduce(mutate, Buffer.from(text));
   const settings = { ...given };
+  if (cases++ % 20_000 === 0) cold = loadCopy({ warm: false });
   const expected = await outcome(() => t.parse(bytes, settings));
   const ways = [
     ...kernels.map(
       (implementation) => () => walk(new t.Parser({ ...settings, implementation }).parse(bytes)),
     ),
     () => t.parse(bytes, { ...settings, reviver: (key, value) => value }),
+    () => cold.parse(bytes, settings),
     () => t.parseDocument(bytes, settings).keep().value(),
     () => t.edit(bytes, settings).clone().value(),
     () => t.parseAsync(cutAt(bytes, cuts), settings),
   ];
   for (const way of ways) deepStrictEqual(await outcome(way), expected);
+  await compareDecoders(text, bytes, settings, cuts, dice);
   // This one never asks simdjson.
   const careful = await t.validateAsync(cutAt(bytes, cuts), settings);
   for (const failure of [careful.error, t.diagnose(bytes, settings)[0]])
@@ -93,6 +129,7 @@ await fuzz(
     fc.array(mutation, { maxLength: 2 }),
     fc.oneof(fc.constant({}), options),
     fc.array(fc.nat()),
+    fc.array(fc.noBias(fc.nat(59)), { minLength: 20 }),
     compare,
   ),
 );

@@ -8,6 +8,7 @@ import { loadCopy } from '../support/copies.mjs';
 import { fuzz } from './driver.mjs';
 
 const FUNCTIONS = [
+  'decoder',
   'parse',
   'tryParse',
   'validate',
@@ -50,6 +51,8 @@ const PLAIN = [
   { numbers: 'bigint' },
   { numbers: 'string' },
   { numbers: 'bigintString' },
+  { a: 'raw', b: [true], id: 'bigint' },
+  [{ a: true }],
   { format: 'concatenated' },
   { before: '// c' },
   [{ op: 'move', from: '/0', path: '/1' }],
@@ -58,7 +61,7 @@ const OWN_MESSAGE = /^(?:Expected|Unknown option|JSON cannot hold|This DocumentS
 const MOST_CALLS = 400;
 
 /** More copies of the JS than the addon keeps shapes for. Now and then one is loaded afresh. */
-const copies = [t, ...Array.from({ length: 9 }, loadCopy)];
+const copies = [t, ...Array.from({ length: 9 }, () => loadCopy())];
 let drives = 0;
 
 function inputsOf(text) {
@@ -106,6 +109,18 @@ async function drive(texts, steps) {
     new t.Parser({ maxMemory: 3000, syntax: 'json5' }),
     t.parseDocument(texts[0]),
     t.edit(texts[0]),
+    t.decoder({ a: true, b: 'raw', id: ['bigint'] }),
+    t.decoder(
+      {
+        '~standard': {
+          validate: (value) => (
+            reenter('', value),
+            calls % 2 ? { value } : { issues: [{ message: 'no', path: ['a', 0] }] }
+          ),
+        },
+      },
+      { fields: [true] },
+    ),
   ];
   const waiting = [];
   let calls = 0;
@@ -136,8 +151,8 @@ async function drive(texts, steps) {
         : things[Math.floor(target / 8) % things.length];
     const names = copies.includes(object)
       ? FUNCTIONS
-      : Object.getOwnPropertyNames(Object.getPrototypeOf(object)).filter(
-          (name) => !/^(?:constructor|load|refill|poll|settle|fail|queue|end)$/.test(name),
+      : Object.getOwnPropertyNames(object.tryParse ? object : Object.getPrototypeOf(object)).filter(
+          (name) => !/^(?:constructor|load|refill|poll|settle|fail|queue|end|await)$/.test(name),
         );
     const name = names[member % names.length] ?? 'next';
     if (/^parse|^stream|^edit/.test(name) && member % 4 > 0)
@@ -148,6 +163,7 @@ async function drive(texts, steps) {
       if (result instanceof Promise) waiting.push(result.catch(checkError));
       else if (
         /^_?Json(?:Element|Node)$/.test(result?.constructor?.name) ||
+        result?.tryParse ||
         result?.next ||
         result?.batches
       )

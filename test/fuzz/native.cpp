@@ -5,9 +5,11 @@
 #include <vector>
 
 #include "../../native/parse/parse.h"
+#include "../../native/tape/descendants.h"
 #include "../../native/tape/key_checks.h"
 #include "../../native/tape/spans.h"
-#include "../../native/value/program.h"
+#include "../../native/value/tape_pass.h"
+#include "../../native/walk/walk.h"
 #include "../../native/write/prettify.h"
 
 using namespace tapejson;
@@ -41,20 +43,148 @@ Arena makeArena(std::vector<uint64_t>& memory, ArenaHeader header) {
 
 uint32_t wholeWords(size_t bytes) { return static_cast<uint32_t>((bytes + 7) / 8); }
 
-void build(const Tape& tape, uint32_t numbers, bool mustSucceed) {
-  static ShapesByCopy shapes;
-  static const auto program = std::make_unique<Program>();
+// A program in memory of its exact size, and what JS would remember from one to the next.
+class Runner {
+ public:
+  ProgramHeader header{};
+  WriterMemory writing;
+
+  Program prepare(uint32_t numberRoom, uint32_t codeRoom, uint32_t documentRoom) {
+    header.numberRoom = numberRoom;
+    header.codeRoom = codeRoom;
+    header.documentRoom = documentRoom;
+    header.knownShapes = static_cast<uint32_t>(shapeSizes_.size());
+    const size_t size = sizeof header + numberRoom * 8 + (codeRoom + documentRoom) * 4;
+    memory_.reset(new uint8_t[size]);
+    std::memcpy(memory_.get(), &header, sizeof header);
+    Program program;
+    require(program.open({memory_.get(), size}));
+    return program;
+  }
+
+  // Goes through the program as JS would, and checks that it keeps to its stack. Gives its height.
+  size_t run(const Program& program) {
+    header.copy = program.header->copy;
+    if (program.header->knownShapes != shapeSizes_.size()) shapeSizes_.clear();
+    if (program.header->status != Status::kOk) return 0;
+    size_t top = 0;
+    for (const uint32_t* at = program.code.data;; require(++top <= program.header->height)) {
+      uint32_t op = *at++;
+      while ((op & 7) == kRare && (op >> 3 & 15) - kNextBlock < 2) op = *at++;
+      const uint32_t rare = (op & 7) == kRare ? op >> 3 & 15 : UINT32_MAX;
+      if (rare == kEnd) return top;
+      if (rare == kNewShape) shapeSizes_.push_back(op >> 7);
+      at += rare == kTapeString || rare == kTapeNumber;
+      const size_t taken = (op & 7) == kShape       ? shapeSizes_.at(op >> 3)
+                           : (op & 7) == kArray     ? op >> 3
+                           : rare == kBigIntOfText  ? 1
+                           : rare - kDictionary < 3 ? (op >> 7) * 2
+                                                    : 0;
+      require(taken <= top);
+      top -= taken;
+    }
+  }
+
+ private:
+  std::unique_ptr<uint8_t[]> memory_;
+  std::vector<uint32_t> shapeSizes_;
+};
+
+Runner runner;
+
+void build(const Tape& tape, uint32_t choices, bool mustSucceed) {
   Reading strings;
+  runner.header.from = Tape::kFirstValue;
+  runner.header.to = static_cast<uint32_t>(std::max<size_t>(tape.end(), 1));
+  runner.header.numbers = static_cast<Numbers>(choices & 3);
+  runner.header.items = choices >> 7;
+  const uint32_t words = runner.header.to - runner.header.from;
   // A shape is unknown, then new, then known.
   for (int sight = 0; sight < 3; sight++) {
-    program->from = Tape::kFirstValue;
-    program->to = static_cast<uint32_t>(tape.end());
-    program->numbers = static_cast<Numbers>(numbers % 3);
-    program->forgetShapes = 0;
-    program->items = numbers >> 7;
-    writeProgram(tape, shapes, strings, *program);
-    require(!mustSucceed || program->status == Status::kOk);
+    const Program program = runner.prepare(words / 2, words * 2 + 2, 0);
+    writeProgram(tape, runner.writing, strings, program);
+    require(runner.run(program) == 1 || !mustSucceed);
   }
+}
+
+// Wants "a" as source text, "k" as bigints, and within "b" and in arrays the same again.
+std::vector<uint32_t> samplePlan() {
+  constexpr uint32_t kRoot = 2, kRaw = 22, kBig = 32, kKeys = 42 * 4, kAnything = 63;
+  std::vector<uint32_t> words = {0,
+                                 0,
+                                 kAnything | kOnlyPlainNames,
+                                 kLeaveOut,
+                                 kRoot,
+                                 1,
+                                 3,
+                                 2,
+                                 0,
+                                 kWhole,
+                                 kRaw,
+                                 1,
+                                 kKeys,
+                                 kBig,
+                                 1,
+                                 kKeys + 1,
+                                 kRoot,
+                                 1,
+                                 kKeys + 2,
+                                 kWhole,
+                                 1,
+                                 kKeys + 3,
+                                 kAsRaw,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 kAnything | kAsBigInt,
+                                 kBig,
+                                 kBig,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 0,
+                                 load<uint32_t>("akbc")};
+  words.resize(words.size() + kChunk / 4);
+  return words;
+}
+
+// True if the walk was sure that the text is valid.
+bool walkText(ParseMemory& parsing, Text text, const ArenaHeader& settings, uint8_t choices) {
+  static WalkMemory memory;
+  Reading strings;
+  ProgramHeader& header = runner.header;
+  header.kernel = settings.kernel;
+  header.maxDepth = settings.maxDepth - (settings.framing != Framing::kNone);
+  header.flags = kStrict | (settings.flags & kFindForbiddenKeys ? uint32_t{kWatchProtoKeys} : 0);
+  header.numbers = static_cast<Numbers>(choices & 3);
+  header.heapBudget = UINT32_MAX;
+  std::vector<uint32_t> words = samplePlan();
+  bool wasSure = false;
+  for (const uint32_t root : {0u, 1u, 2u, 2u}) {
+    header.root = root;
+    header.framing = settings.framing;
+    if (root == kLeaveOut && header.framing != Framing::kNone) continue;
+    const uint32_t room = choices & 4 ? choices >> 3 : static_cast<uint32_t>(text.size);
+    const Program program = runner.prepare(room, room * 2 + 120, room);
+    const Plan plan({reinterpret_cast<uint8_t*>(words.data()), words.size() * 4});
+    walk(parsing, memory, runner.writing, text, plan, strings, program);
+    const bool isSure = program.header->status == Status::kOk;
+    const bool isDamaged = words != samplePlan();
+    if (root != kLeaveOut) require(runner.run(program) == isSure || isDamaged);
+    wasSure |= isSure;
+    // JS holds the plan, so a damaged one must be harmless too.
+    if (root == 2 && text.size > 0) words[choices % words.size()] ^= 1u << text[text.size / 2] % 32;
+  }
+  return wasSure;
 }
 
 void convert(Text text, bool isValid) {
@@ -97,6 +227,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (memory.engine.select(header.kernel) != Status::kOk) return 0;
   layOut(memory.engine, text);
 
+  const bool walkWasSure = walkText(memory, text, header, data[1]);
   std::vector<uint64_t> words;
   Arena arena = makeArena(words, header);
   parse(memory, text, arena);
@@ -111,6 +242,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   }
   const bool isBatch = header.framing != Framing::kNone;
   const bool isValid = arena.header->status == Status::kOk;
+  require(!walkWasSure || isValid || arena.header->status == Status::kRepeatedKey);
   convert(text, isValid && !isBatch);
   if (!isValid) return 0;
 
@@ -131,6 +263,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   // JS holds the tape, so a damaged one must be harmless too.
   arena.words[data[1] % end] ^= uint64_t{data[size - 1]} << (data[size / 2] % 8 * 8);
   build(arena.tape(), data[1], false);
+  std::vector<uint32_t> found(data[1] % 8);
+  static_cast<void>(findDescendants(arena.tape(), first, {text.data, text.size % 3},
+                                    {found.data(), found.size()}));
   static_cast<void>(findForbiddenKey(arena.tape()));
   static_cast<void>(findRepeatedKey(arena.tape(), memory.hashes));
   return 0;
