@@ -77,6 +77,10 @@ endif()
 # Unchanged simdjson in a plain program: the limit that the benchmark compares with.
 add_executable(baseline EXCLUDE_FROM_ALL bench/native/baseline.cpp "${SIMDJSON}/simdjson.cpp")
 set_source_files_properties("${SIMDJSON}/simdjson.cpp" PROPERTIES COMPILE_OPTIONS -w)
+if(NOT MSVC)
+  # On-Demand is compiled for one CPU, and not chosen at run time.
+  set_source_files_properties(bench/native/baseline.cpp PROPERTIES COMPILE_OPTIONS -march=native)
+endif()
 
 if(TAPEJSON_FUZZ)
   add_executable(fuzz test/fuzz/native.cpp)

@@ -1,5 +1,6 @@
 // Runs one contender. It prints its answer, and then for each line that it reads (a time in
 // milliseconds) runs for that long and prints the time of one pass over the documents.
+import { decoders } from './contenders/decoders.js';
 import { editing } from './contenders/editing.js';
 import { streams } from './contenders/streams.js';
 import { dialects } from './contenders/dialects.js';
@@ -11,7 +12,14 @@ import type { Contenders } from './contender.js';
 import { documents } from './contenders/documents.js';
 import { readDocuments } from './exchange.js';
 
-const CONTENDERS: Contenders = { ...documents, ...values, ...dialects, ...streams, ...editing };
+const CONTENDERS: Contenders = {
+  ...documents,
+  ...values,
+  ...dialects,
+  ...streams,
+  ...editing,
+  ...decoders,
+};
 
 function countValues(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 1;

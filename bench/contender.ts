@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
+import type { Picked } from 'tapejson';
 
 /** One way of doing a job. The benchmark times `run` over all the documents of a workload. */
 export interface Contender<Input = Buffer, Output = unknown> {
@@ -34,4 +35,14 @@ export function plainParse<T = unknown>(bytes: Buffer): T {
 export interface Webhook {
   sender: { login: string };
   repository: { id: number; full_name: string };
+}
+
+export const THREE_FIELDS = {
+  sender: { login: 'string' },
+  repository: { id: 'number', full_name: 'string' },
+} as const;
+
+/** Some webhooks have no repository. */
+export function threeOf({ sender, repository }: Picked<typeof THREE_FIELDS>): unknown[] {
+  return [sender?.login, repository?.id, repository?.full_name];
 }

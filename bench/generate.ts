@@ -95,6 +95,12 @@ function dependency(): object {
   };
 }
 
+/** As in TopoJSON: each arc is a position, and then short steps from it. */
+export function arcs(): object {
+  const step = (i: number): number[] => times(2, () => (i === 0 ? random(1e5) : random(200) - 100));
+  return { type: 'Topology', arcs: times(8000, () => times(2 + random(20), step)) };
+}
+
 /** The documents of each generated workload. */
 export const GENERATED: Record<string, () => unknown[]> = {
   twitter: () => [{ statuses: times(400, status) }],

@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
 import { drawChart } from './chart.js';
+import { decoders } from './groups/decoders.js';
 import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
 import { editing, queries } from './groups/editing.js';
@@ -11,6 +12,7 @@ import { servers } from './groups/servers.js';
 import { stalls } from './groups/stalls.js';
 import { startup } from './groups/startup.js';
 import { streams } from './groups/streams.js';
+import { traffic } from './groups/traffic.js';
 import { values } from './groups/values.js';
 import { nodeVersion, settings } from './measure.js';
 import { Report } from './report.js';
@@ -18,6 +20,8 @@ import { installPeers } from './setup.js';
 import { corpus, STANDARD } from './workloads.js';
 
 const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
+  decoders,
+  traffic,
   documents,
   values,
   dialects,

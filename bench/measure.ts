@@ -8,14 +8,20 @@ import { writeDocuments } from './exchange.js';
 import { baselineProgram, BUILD, bundle } from './setup.js';
 
 export const BARE = 'C++';
+export const ON_DEMAND = 'C++ On-Demand';
 const DOCUMENTS = `${BUILD}/documents.bin`;
 const SLICE_MS = 60;
-const WARM_UP_MS = 1000;
+const WARM_UP_MS = 2000;
+const FRESH_PROCESSES = 7;
 
 export const settings = { node: process.execPath, rounds: 15 };
 
 export const nodeVersion = (): string =>
   execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();
+
+/** JSON.parse has become faster since Node 20, so a goal may be lower for the newest. */
+export const goal = (forNode20: number, forNode26: number): number =>
+  parseInt(nodeVersion().slice(1)) >= 26 ? forNode26 : forNode20;
 
 export interface Child {
   readonly pid: number;
@@ -25,7 +31,11 @@ export interface Child {
 }
 
 export function start(program: string, ...parameters: string[]): Child {
-  const child = spawn(program, parameters, { stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(program, parameters, {
+    stdio: ['pipe', 'pipe', 'inherit'],
+    // These measure a thread that is warm. `fromFreshStart` measures one that is not.
+    env: { ...process.env, TAPEJSON_WARM: '1' },
+  });
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   return {
     pid: child.pid!,
@@ -89,8 +99,13 @@ export async function race(documents: readonly Buffer[], ...names: string[]): Pr
   const program = bundle('child');
   writeDocuments(DOCUMENTS, documents);
   const children = names.map((name) =>
-    name === BARE
-      ? start(baselineProgram(), DOCUMENTS, activeImplementation())
+    name === BARE || name === ON_DEMAND
+      ? start(
+          baselineProgram(),
+          DOCUMENTS,
+          activeImplementation(),
+          name === BARE ? 'dom' : 'fields',
+        )
       : start(settings.node, '--expose-gc', program, DOCUMENTS, name),
   );
   try {
@@ -107,6 +122,34 @@ export async function race(documents: readonly Buffer[], ...names: string[]): Pr
   } finally {
     for (const child of children) child.stop();
   }
+}
+
+/**
+ * For each count, how many times less CPU the whole process spends on its first documents than with
+ * JSON.parse: without the loading of the package, and with it. Each is a median of fresh processes.
+ */
+export function fromFreshStart(
+  documents: readonly Buffer[],
+  job: 'parse' | 'fields',
+  counts: number[],
+): [number, number][] {
+  writeDocuments(DOCUMENTS, documents);
+  const run = (who: string): number[] =>
+    JSON.parse(
+      execFileSync(
+        settings.node,
+        [bundle('fresh'), DOCUMENTS, `${who} ${job}`, ...counts.map(String)],
+        { encoding: 'utf8' },
+      ),
+    ) as number[];
+  // Loading a package grows the young generation, whose new pages the first documents then pay for.
+  // So where the loading is left out, the process for JSON.parse loads the package too.
+  const rounds = Math.min(settings.rounds, FRESH_PROCESSES);
+  const runs = Array.from({ length: rounds }, () => ['tapejson', 'JSON', 'bare JSON'].map(run));
+  return counts.map((_, i) => [
+    median(runs.map(([ours, theirs]) => (theirs[i + 1] - theirs[0]) / (ours[i + 1] - ours[0]))),
+    median(runs.map(([ours, , bare]) => bare[i + 1] / ours[i + 1])),
+  ]);
 }
 
 /** One figure from a fresh process: see probe.ts. */

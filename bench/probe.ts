@@ -1,8 +1,16 @@
 // Does one job once, in a fresh process, and prints one figure: peak memory, or the longest stall.
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { parse, parseAsync, parseDocumentAsync, Parser, streamArray, streamMany } from 'tapejson';
-import { plainParse } from './contender.js';
+import {
+  decoder,
+  parse,
+  parseAsync,
+  parseDocumentAsync,
+  Parser,
+  streamArray,
+  streamMany,
+} from 'tapejson';
+import { plainParse, THREE_FIELDS } from './contender.js';
 
 const [figure, job, file, size] = process.argv.slice(2);
 const input = readFileSync(file);
@@ -18,6 +26,7 @@ async function* repeat(first: string, last: string): AsyncGenerator<Buffer> {
 const JOBS: Record<string, () => unknown> = {
   nothing: () => input,
   'JSON.parse': () => plainParse(input),
+  decoder: () => decoder([THREE_FIELDS]).parse(input),
   parse: () => parse(input),
   'parser.parse': () => new Parser().parse(input).orThrow(),
   parseAsync: () => parseAsync(input),

@@ -5,6 +5,8 @@ export function times(ratio: number): string {
   return `${ratio.toFixed(ratio < 3 ? 2 : ratio < 100 ? 1 : 0)}x`;
 }
 
+export const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
+
 export function geometricMean(ratios: readonly number[]): number {
   return Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length);
 }
@@ -43,7 +45,7 @@ export class Report {
 
   /** Records a ratio that should be at least `goal`. */
   ratio(what: string, goal: number, measured: number): void {
-    this.figure(what, `${goal}x`, times(measured), measured >= goal);
+    this.figure(what, `${Number(goal.toFixed(2))}x`, times(measured), measured >= goal);
   }
 
   /** Races `ours` against `theirs`, and records the ratio. */
@@ -57,13 +59,13 @@ export class Report {
     this.ratio(what, goal, (await race(documents, theirs, ours)).ratio(ours, theirs));
   }
 
-  figure(what: string, goal: string, measured: string, met: boolean): void {
-    this.#targets.push([what, goal, measured, met ? 'met' : 'missed']);
+  figure(what: string, goal: string, measured: string, met?: boolean): void {
+    this.#targets.push([what, goal, measured, met === undefined ? '' : met ? 'met' : 'missed']);
   }
 
   /** Records a ratio with no target, which shows how far one can be met. */
   bound(what: string, measured: number): void {
-    this.#targets.push([what, 'none', times(measured), '']);
+    this.figure(what, 'none', times(measured));
   }
 
   printTargets(): void {

@@ -6,12 +6,18 @@ import Fastify from 'fastify';
 import { JsonElement } from 'tapejson';
 import plugin from 'tapejson/fastify';
 import { readFields } from './contenders/documents.js';
-import type { Webhook } from './contender.js';
+import { threeOf, type Webhook } from './contender.js';
 
 type Body =
   | JsonElement
   | Webhook
   | { statuses: { text: string; retweet_count: number; user: { id: number } }[] };
+
+const objectOf = (properties: object): object => ({ type: 'object', properties });
+const SCHEMA = objectOf({
+  sender: objectOf({ login: { type: 'string' } }),
+  repository: objectOf({ id: { type: 'integer' }, full_name: { type: 'string' } }),
+});
 
 function fields(body: Body): unknown[] {
   if (body instanceof JsonElement) {
@@ -29,8 +35,11 @@ function fields(body: Body): unknown[] {
 
 async function main(parser: string): Promise<void> {
   const app = Fastify();
-  if (parser !== 'own') await app.register(plugin, { lazy: parser === 'lazy' });
-  app.post('/', (request) => fields(request.body as Body));
+  if (!parser.startsWith('own'))
+    await app.register(plugin, { lazy: parser === 'lazy', pick: parser === 'pick' });
+  if (/pick|schema/.test(parser))
+    app.post('/', { schema: { body: SCHEMA } }, (request) => threeOf(request.body as Webhook));
+  else app.post('/', (request) => fields(request.body as Body));
   await app.listen({ host: '127.0.0.1', port: 0 });
   console.log((app.server.address() as AddressInfo).port);
   createInterface(process.stdin).on('line', () =>

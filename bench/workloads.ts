@@ -1,7 +1,7 @@
 // The documents that are measured: from the corpus where TAPEJSON_CORPUS names it, else generated.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { GENERATED } from './generate.js';
+import { arcs, GENERATED } from './generate.js';
 
 export const corpus = process.env.TAPEJSON_CORPUS || undefined;
 
@@ -49,6 +49,28 @@ export const ROTATIONS = ['webhooks', 'requests', 'rows'];
 export function loadStandard(name: string): Buffer[] {
   return standard[name]();
 }
+
+function everyFileIn(folder: string): Buffer[] {
+  const names = readdirSync(join(corpus!, folder), { recursive: true, encoding: 'utf8' });
+  return names
+    .filter((name) => name.endsWith('.json'))
+    .sort()
+    .map((name) => minified(JSON.parse(readCorpus(`${folder}/${name}`).toString())));
+}
+
+/** Mixed traffic: the payloads of many services, in rotation. */
+export function loadMixed(): Buffer[] {
+  return corpus
+    ? everyFileIn('real/mixed')
+    : ROTATIONS.flatMap((name) => loadStandard(name).slice(0, 20));
+}
+
+/** The GitHub webhooks among those. */
+export function loadWebhooks(): Buffer[] {
+  return corpus ? everyFileIn('real/mixed/webhooks/github') : loadStandard('webhooks');
+}
+
+export const loadArcs = (): Buffer[] => [minified(arcs())];
 
 /** The documents over and over, each with `separator` behind it, up to about `size` bytes. */
 export function repeated(documents: readonly Buffer[], separator: string, size: number): Buffer {

@@ -88,7 +88,7 @@ function growth(
 
 export const editing = Object.assign(
   {},
-  ...PATHS.map(queries),
+  ...[...PATHS, ['$..login', '$..login']].map(queries),
   rewrite<Webhook>(
     'webhooks',
     '/repository/full_name',

@@ -1,9 +1,17 @@
 import { PATHS } from '../contenders/editing.js';
-import { race } from '../measure.js';
+import { goal, race } from '../measure.js';
 import { times, type Report } from '../report.js';
-import { loadStandard } from '../workloads.js';
+import { loadStandard, loadWebhooks } from '../workloads.js';
 
 export async function queries(report: Report): Promise<void> {
+  if (report.wants('webhooks'))
+    await report.duel(
+      '`$..login` on the webhooks, over jsonpath-plus',
+      goal(6, 5),
+      loadWebhooks(),
+      'jsonpath-plus $..login',
+      'query $..login',
+    );
   if (!report.wants('twitter')) return;
   for (const [path] of PATHS) {
     const peers = [`jsonpath-plus ${path}`, `json-p3 ${path}`];
@@ -17,14 +25,14 @@ export async function queries(report: Report): Promise<void> {
 }
 
 export async function editing(report: Report): Promise<void> {
-  for (const [name, goal] of [
-    ['webhooks', 4],
+  for (const [name, least] of [
+    ['webhooks', goal(4, 2.5)],
     ['twitter', 10],
   ] as const) {
     if (report.wants(name))
       await report.duel(
         `one change in ${name}`,
-        goal,
+        least,
         loadStandard(name),
         `rewrite ${name}`,
         `edit ${name}`,

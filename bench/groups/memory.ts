@@ -1,9 +1,7 @@
 import { probe } from '../measure.js';
-import { times, type Report } from '../report.js';
+import { megabytes, times, type Report } from '../report.js';
 import { writeInput } from '../setup.js';
 import { arrayOf, loadStandard, repeated } from '../workloads.js';
-
-const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 export function memory(report: Report): void {
   if (!report.wants('webhooks')) return;

@@ -47,13 +47,16 @@ async function load(
 }
 
 /** Requests for each second of server CPU, over those of Fastify's own parser. */
-async function compare(workload: string, parser: string, count: number): Promise<number> {
+export async function compare(bodies: Buffer[], parser: string, count: number): Promise<number> {
   const head =
     'POST / HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\nContent-Length: ';
-  const requests = loadStandard(workload).map((body) =>
+  const requests = bodies.map((body) =>
     Buffer.concat([Buffer.from(`${head}${body.length}\r\n\r\n`), body]),
   );
-  const servers = [await startServer('own'), await startServer(parser)];
+  const servers = [
+    await startServer(parser === 'pick' ? 'own with a schema' : 'own'),
+    await startServer(parser),
+  ];
   try {
     const ratios: number[] = [];
     for (let round = 0; round < WARM_UP_ROUNDS + settings.rounds; round++) {
@@ -73,9 +76,17 @@ async function compare(workload: string, parser: string, count: number): Promise
 
 export async function servers(report: Report): Promise<void> {
   if (report.wants('webhooks')) {
-    report.ratio('Fastify, the webhooks', 1.15, await compare('webhooks', 'plain', 120));
-    report.ratio('Fastify, the webhooks, `lazy`', 1.4, await compare('webhooks', 'lazy', 120));
+    report.ratio(
+      'Fastify, the webhooks',
+      1.15,
+      await compare(loadStandard('webhooks'), 'plain', 120),
+    );
+    report.ratio(
+      'Fastify, the webhooks, `lazy`',
+      1.4,
+      await compare(loadStandard('webhooks'), 'lazy', 120),
+    );
   }
   if (report.wants('twitter'))
-    report.ratio('Fastify, twitter, `lazy`', 4, await compare('twitter', 'lazy', 2));
+    report.ratio('Fastify, twitter, `lazy`', 4, await compare(loadStandard('twitter'), 'lazy', 2));
 }

@@ -1,7 +1,7 @@
 import { plot } from '../chart.js';
-import { nodeVersion, race } from '../measure.js';
+import { goal, race } from '../measure.js';
 import { geometricMean, table, times, type Report } from '../report.js';
-import { loadStandard, ROTATIONS, STANDARD } from '../workloads.js';
+import { loadArcs, loadStandard, ROTATIONS, STANDARD } from '../workloads.js';
 
 const LARGE = 500_000;
 
@@ -44,13 +44,12 @@ async function standardWorkloads(report: Report): Promise<void> {
     for (const [i, ratio] of ratios.entries()) Object.values(all)[i].push(ratio);
     row(name, ...ratios.map(times), ...(ratios.length < 4 ? [''] : []));
     plot(name, 'parse', ratios[0]);
-    if (ROTATIONS.includes(name)) report.ratio(`\`parse\`, the ${name}`, 2, ratios[0]);
+    if (ROTATIONS.includes(name))
+      report.ratio(`\`parse\`, the ${name}`, name === 'rows' ? goal(2.2, 1.8) : 2, ratios[0]);
   }
   if (!report.isWhole) return;
-  // JSON.parse has become faster since Node 20.
-  const goal = parseInt(nodeVersion().slice(1)) >= 26 ? 2.5 : 3;
-  report.ratio('`parse`, geometric mean', goal, geometricMean(all.bytes));
-  report.ratio('`parse`, slowest workload', 1.3, Math.min(...all.bytes));
+  report.ratio('`parse`, geometric mean', goal(3, 2.5), geometricMean(all.bytes));
+  report.ratio('`parse`, slowest workload', goal(1.7, 1.5), Math.min(...all.bytes));
   report.ratio('over a decoded string, geometric mean', 1.5, geometricMean(all.decoded));
   report.ratio(
     '`parse(string)`, slowest (it may hand over to `JSON.parse`)',
@@ -62,6 +61,14 @@ async function standardWorkloads(report: Report): Promise<void> {
 
 export async function values(report: Report): Promise<void> {
   await standardWorkloads(report);
+  if (report.isWhole)
+    await report.duel(
+      '`parse`, arrays of short integer arrays',
+      goal(1.7, 1.5),
+      loadArcs(),
+      'JSON.parse',
+      'parse',
+    );
   if (report.wants('webhooks')) {
     const webhooks = loadStandard('webhooks');
     await report.duel(
