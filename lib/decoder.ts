@@ -66,7 +66,7 @@ export function decoder(source: unknown, options?: object): Decoder<unknown> {
     async parseAsync(from, abort) {
       const { signal } = resolveOptions(abort, ABORT_RULES, ABORT_DEFAULTS);
       const input = wholeInput(from, signal);
-      return input === undefined ? inputs.later(from, signal) : inputs.soon(input, signal);
+      return await (input === undefined ? inputs.later(from, signal) : inputs.soon(input, signal));
     },
   };
   return Object.defineProperty(made, HANDLE, { value: handle });

@@ -10,12 +10,13 @@ export {
   implementations,
   setActiveImplementation,
 } from './native/kernels.js';
-export { minify, prettify, stringify } from './format.js';
+export { minify, prettify } from './format.js';
 export { parse, parseFile, tryParse, validate } from './parse.js';
 export { parseDocument, Parser } from './parser.js';
 export { parseAsync, parseDocumentAsync, validateAsync, validateFile } from './parse-async.js';
 export type { DocumentStream } from './stream/document-stream.js';
-export { loadMany, streamArray, streamMany } from './streams.js';
+export { createParseStream, loadMany, streamArray, streamMany } from './streams.js';
+export { createStringifyStream, stringify, stringifyBytes, stringifyStream } from './stringify.js';
 export { allocPadded, PADDING } from './text/buffers.js';
 
 export type { Failure, Issue, Location, Result } from '../types/failure.js';

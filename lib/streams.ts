@@ -1,17 +1,21 @@
 import type { PathLike } from 'node:fs';
+import type { Transform } from 'node:stream';
+import type { Decoder } from '../types/decoder.js';
 import type {
   AbortOptions,
   ManyOptions,
   OnErrorOptions,
   RangeOptions,
   ReadOptions,
+  ValueOptions,
 } from '../types/options.js';
 import type { Source } from '../types/values.js';
+import { handleOf } from './decode/handle.js';
 import { splitPointer } from './document/pointer.js';
-import { checkInteger, checkString } from './failure/arguments.js';
+import { badArgument, checkInteger, checkString } from './failure/arguments.js';
 import { toError } from './failure/errors.js';
 import { READ_DEFAULTS, READ_RULES } from './options/read.js';
-import { resolveOptions } from './options/resolve.js';
+import { resolveOptions, type Rules } from './options/resolve.js';
 import {
   ABORT_DEFAULTS,
   ABORT_RULES,
@@ -20,12 +24,14 @@ import {
   MANY_RULES,
   ON_ERROR_RULES,
 } from './options/stream.js';
+import { VALUE_DEFAULTS, VALUE_RULES } from './options/value.js';
 import { chunksOf, type Chunks } from './source/chunks.js';
 import { FileChunks } from './source/file-chunks.js';
 import type { Window } from './source/window.js';
 import { PumpedStream, type DocumentStream } from './stream/document-stream.js';
 import type { Framer } from './stream/framer.js';
 import { LineFramer } from './stream/line-framer.js';
+import { parseTransform } from './stream/parse-stream.js';
 import { ValueFramer } from './stream/value-framer.js';
 
 const STREAM_DEFAULTS = {
@@ -41,14 +47,36 @@ const checkOffset = (value: unknown, name: string): number =>
 const FILE_DEFAULTS = { ...STREAM_DEFAULTS, start: 0, end: Infinity };
 const FILE_RULES = { ...STREAM_RULES, start: checkOffset, end: checkOffset };
 
+const TRANSFORM_DEFAULTS = {
+  ...STREAM_DEFAULTS,
+  ...VALUE_DEFAULTS,
+  decoder: undefined as Decoder<unknown> | undefined,
+};
+const TRANSFORM_RULES: Rules<typeof TRANSFORM_DEFAULTS> = {
+  ...STREAM_RULES,
+  ...VALUE_RULES,
+  decoder(value, name) {
+    if (!handleOf(value)) throw badArgument(name, 'what decoder() gives', value);
+    return value as Decoder<unknown>;
+  },
+};
+
 const ARRAY_DEFAULTS = { ...STREAM_DEFAULTS, pointer: '' };
 const ARRAY_RULES = { ...READ_RULES, ...ABORT_RULES, ...ON_ERROR_RULES, pointer: checkString };
 
-function manyDocuments(chunks: Chunks, settings: typeof STREAM_DEFAULTS): DocumentStream {
+function manyDocuments(
+  chunks: Chunks,
+  settings: typeof STREAM_DEFAULTS,
+  refusesNull = false,
+): DocumentStream {
   const isLines = settings.format === 'lines';
   const framer = (window: Window): Framer =>
     isLines ? new LineFramer(window, settings) : new ValueFramer(window, settings);
-  return new PumpedStream(chunks, { settings, each: settings, isLines, framer }, settings.onError);
+  return new PumpedStream(
+    chunks,
+    { settings, each: settings, isLines, refusesNull, framer },
+    settings.onError,
+  );
 }
 
 /**
@@ -100,4 +128,30 @@ export function streamArray(
     { settings, each, isLines: false, framer },
     settings.onError,
   );
+}
+
+/**
+ * A Transform in place of `split2(JSON.parse)`: bytes in, and the value of each document out. A bad
+ * one destroys the stream after the good ones, unless `onError` is a function. So does a document
+ * that is `null`, as INCORRECT_TYPE, since a Node stream would take that for its end.
+ */
+export function createParseStream(
+  options?: ReadOptions &
+    ManyOptions &
+    ValueOptions &
+    AbortOptions & { decoder?: Decoder<unknown> | undefined },
+): Transform {
+  const { decoder, numbers, reviver, signal, ...settings } = resolveOptions(
+    options,
+    TRANSFORM_RULES,
+    TRANSFORM_DEFAULTS,
+  );
+  if (decoder && (reviver || options?.numbers))
+    throw new TypeError(
+      'Expected no numbers and no reviver beside a decoder, which builds the values itself.',
+    );
+  return parseTransform((source) => {
+    const documents = manyDocuments(chunksOf(source), { ...settings, signal: undefined }, true);
+    return decoder ? documents.batches(decoder) : documents.batches({ numbers, reviver });
+  }, signal);
 }

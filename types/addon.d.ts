@@ -61,8 +61,8 @@ export interface Addon {
   /** `out` is as long as `text`, and padded. Gives the size written, or -1 for an open string. */
   minify(text: Uint8Array, kernel: number, out: Uint8Array): number;
 
-  /** Gives the size of the result, which is complete only if that fits in `out`. */
-  prettify(minified: Uint8Array, indent: Uint8Array, out: Uint8Array): number;
+  /** `line` begins each line, with its break. Gives the size of the result, which is complete only if that fits in `out`. */
+  prettify(minified: Uint8Array, indent: Uint8Array, line: Uint8Array, out: Uint8Array): number;
 
   /** Gives the string's size as WTF-8, and writes it if it fits. -1 when memory ran out. */
   encode(text: string, out: Uint8Array): number;

@@ -96,8 +96,15 @@ export interface IndentOptions {
   indent?: number | string | undefined;
 }
 
+/** `JSON.stringify`'s replacer: a function, or the only keys to write. */
+export type Replacer =
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as in JSON.stringify's own declaration
+  ((this: any, key: string, value: any) => unknown) | readonly (string | number)[];
+
 /** How a value is written. */
 export interface StringifyOptions extends IndentOptions {
+  /** As for `JSON.stringify`. It also sees what is inside an element or a node. */
+  replacer?: Replacer | null | undefined;
   /** Write each object's members in the order of their keys' UTF-16 units. */
   sortKeys?: boolean | undefined;
 }

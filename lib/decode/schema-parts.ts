@@ -51,11 +51,10 @@ export class SchemaParts {
   readonly #byId = new Map<unknown, Keywords>();
 
   constructor(root: Keywords) {
-    for (const each of [
-      root,
-      ...Object.values(root.$defs ?? {}),
-      ...Object.values(root.definitions ?? {}),
-    ] as unknown[])
+    const lists = [root.$defs, root.definitions].map((list) =>
+      Object.values((list ?? {}) as Keywords),
+    );
+    for (const each of [root, ...lists.flat()])
       if (isKeywords(each) && typeof each.$id === 'string')
         this.#byId.set(each.$id.replace(/#$/, ''), each);
   }

@@ -7,7 +7,13 @@ import { decodingOf } from '../decode/decoding.js';
 import { deepEqual, type Place } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readAgain, readOwned } from '../document/owned.js';
-import { badArgument, checkBoolean, checkChoice, checkInteger } from '../failure/arguments.js';
+import {
+  badArgument,
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkString,
+} from '../failure/arguments.js';
 import { toError, valueOf } from '../failure/errors.js';
 import { withArticle } from '../failure/wording.js';
 import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
@@ -30,6 +36,8 @@ import {
   fromValue,
   insertItem,
   plainJsonOf,
+  pointerOf,
+  queryTree,
   requireType,
   setAtPointer,
   setChild,
@@ -113,6 +121,11 @@ export class JsonNode implements Iterable<JsonNode> {
     return keyOf(this.#tree);
   }
 
+  /** The JSON Pointer from the root to this node, as it stands now. */
+  get pointer(): string {
+    return pointerOf(this.#tree);
+  }
+
   /** The comments around this node. Setting one makes a plain JSON document JSONC. */
   get comments(): Comments {
     return liveComments(this.#tree);
@@ -132,6 +145,11 @@ export class JsonNode implements Iterable<JsonNode> {
   atPointer(pointer: string): JsonNode | undefined {
     const found = follow(this.#tree, tokensOf(pointer));
     return found && nodeOf(found);
+  }
+
+  /** The nodes that a JSONPath (RFC 9535) selects, with this node as `$`. A bad path throws INVALID_PATH. */
+  query(path: string): JsonNode[] {
+    return queryTree(this.#tree, checkString(path, 'path')).map(nodeOf);
   }
 
   /** Whether `get` would find a node. */

@@ -4,12 +4,45 @@ import { describePointer, joinPointer, splitPointer, tokenPosition } from '../do
 import { checkString } from '../failure/arguments.js';
 import { accessFailure, toError } from '../failure/errors.js';
 import { withArticle } from '../failure/wording.js';
+import { runQuery } from '../query/query.js';
+import { findChildAround } from '../tape/children.js';
 import { textOf } from '../text/utf8.js';
-import { quote, serialize } from '../write/serialize.js';
+import type { Writing } from '../write/convert.js';
+import { quote } from '../write/quote.js';
+import { serialize } from '../write/serialize.js';
 import { minifyValue } from '../write/layout.js';
 import { insert, overwrite, replace, type Incoming } from './changes.js';
 import { keyOf, type Tree } from './tree.js';
 import { snapshot, write } from './writer.js';
+
+const LOSSLESS: Writing = {
+  indent: '',
+  sortKeys: false,
+  replacer: undefined,
+  keys: undefined,
+  lossless: true,
+  expand: undefined,
+};
+
+export function pointerOf(tree: Tree): string {
+  const keys: (string | number)[] = [];
+  for (let each = tree; each.slot?.owner; each = each.slot.owner) keys.push(keyOf(each)!);
+  return joinPointer(keys.reverse());
+}
+
+/** The trees that a JSONPath selects. It runs on a tape, where children stand in the same order. */
+export function queryTree(root: Tree, path: string): Tree[] {
+  const { document, index } = snapshot(root);
+  return runQuery(document, index, path).map((target) => {
+    let tree = root;
+    for (let at = index; at !== target;) {
+      const [position, child] = findChildAround(document, at, target);
+      tree = tree.childOf(tree.slots[position]);
+      at = child;
+    }
+    return tree;
+  });
+}
 
 export function accessError(
   tree: Tree,
@@ -17,9 +50,7 @@ export function accessError(
   problem: string,
   rest: readonly (string | number)[] = [],
 ): Error {
-  const keys: (string | number)[] = [];
-  for (let each = tree; each.slot?.owner; each = each.slot.owner) keys.push(keyOf(each)!);
-  const here = joinPointer(keys.reverse());
+  const here = pointerOf(tree);
   return toError(
     accessFailure(
       code,
@@ -40,12 +71,19 @@ export function requireType(
 
 /** Throws for a value that JSON cannot hold. */
 export function fromValue(value: unknown): Incoming {
-  return { text: serialize(value, { lossless: true, sortKeys: false }), isMinified: true };
+  const isSimple = Number.isSafeInteger(value) && value !== 0;
+  const text =
+    typeof value === 'string'
+      ? quote(value)
+      : isSimple
+        ? String(value)
+        : serialize(value, LOSSLESS);
+  return { text, isMinified: true };
 }
 
-export function plainJsonOf(tree: Tree): string {
+export function plainJsonOf(tree: Tree): Buffer {
   const { document, index } = snapshot(tree);
-  return textOf(minifyValue(document, index));
+  return minifyValue(document, index);
 }
 
 /**
@@ -55,7 +93,7 @@ export function fromTree(tree: Tree, into: Tree): Incoming {
   const { syntax } = tree.settings;
   const keepsText = syntax !== 'json' && syntax === into.settings.syntax;
   return {
-    text: keepsText ? textOf(write(tree, false)) : plainJsonOf(tree),
+    text: textOf(keepsText ? write(tree, false) : plainJsonOf(tree)),
     isMinified: !keepsText,
   };
 }

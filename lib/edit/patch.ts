@@ -7,6 +7,7 @@ import { JsonError } from '../failure/errors.js';
 import { unwatched } from '../failure/heap.js';
 import { describeValue, quote } from '../failure/wording.js';
 import { START_OF_STRING } from '../text/origin.js';
+import { textOf } from '../text/utf8.js';
 import { remove, replace, type Incoming } from './changes.js';
 import {
   childAt,
@@ -150,7 +151,7 @@ export function mergePatch(tree: Tree, value: Incoming): void {
         if (present?.type !== 'object') setChild(target, key, EMPTY_OBJECT);
         pending.push([childAt(target, key)!, change]);
       } else {
-        setChild(target, key, { text: plainJsonOf(change), isMinified: true });
+        setChild(target, key, { text: textOf(plainJsonOf(change)), isMinified: true });
       }
     }
   }

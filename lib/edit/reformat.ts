@@ -4,7 +4,7 @@ import { spendOnList } from '../failure/heap.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { textOf } from '../text/utf8.js';
 import { indentText, minifyValue, toPlainJson } from '../write/layout.js';
-import { quote } from '../write/serialize.js';
+import { quote } from '../write/quote.js';
 import type { Parts } from './slot.js';
 import { rootParts, Tree, treeOfDocument, writtenSettings } from './tree.js';
 import { isComment, type Trivia } from './trivia.js';

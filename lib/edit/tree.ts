@@ -10,7 +10,7 @@ import { spendHeap, spendOnList } from '../failure/heap.js';
 import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../options/read.js';
 import { findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
 import { endOf, skip, stringAt, tagAt, typeOfTag } from '../tape/tape.js';
-import { quote } from '../write/serialize.js';
+import { quote } from '../write/quote.js';
 import type { Appended } from './appended.js';
 import { Slot, type Parts } from './slot.js';
 import {

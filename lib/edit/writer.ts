@@ -6,7 +6,7 @@ import { spendHeap, spendOnList } from '../failure/heap.js';
 import { allocateUnsafe, MAX_BYTES } from '../text/buffers.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { encodeInto } from '../text/utf8.js';
-import { quote } from '../write/serialize.js';
+import { quote } from '../write/quote.js';
 import type { Appended } from './appended.js';
 import { styleOf } from './style.js';
 import type { Parts, Slot } from './slot.js';

@@ -12,6 +12,7 @@ import { decodingOf } from '../decode/decoding.js';
 import { Document } from '../document/document.js';
 import { findChild, followPath, followPointer, noChild, wrongType } from '../document/navigate.js';
 import { copySource, copySubtree } from '../document/owned.js';
+import { pointerTo } from '../document/pointer.js';
 import {
   bigIntOf,
   booleanOf,
@@ -106,6 +107,11 @@ export class JsonElement implements Iterable<JsonElement> {
   get location(): Location {
     const document = JsonElement.#valid(this);
     return document.locate(document.startOf(this.#index)).location();
+  }
+
+  /** The JSON Pointer from the document's root to the value; or throws the failure. */
+  get pointer(): string {
+    return pointerTo(JsonElement.#valid(this), this.#index);
   }
 
   /** This element; or throws its failure. */
@@ -338,7 +344,7 @@ export class JsonElement implements Iterable<JsonElement> {
   }
 
   static {
-    giveExactJson(this, (element) => element.minify());
+    giveExactJson(this, (element) => minifyValue(JsonElement.#valid(element), element.#index));
   }
 
   /** An owned copy of this subtree, which never goes stale. A failed element keeps its failure. */

@@ -7,7 +7,7 @@ import { READ_DEFAULTS } from '../options/read.js';
 import { encodeKey } from '../tape/keys.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { encodeText } from '../text/utf8.js';
-import { quote as quoteString } from '../write/serialize.js';
+import { quote as quoteString } from '../write/quote.js';
 import type { Operand, Operator, Query, Segment, Selector, Test } from './syntax.js';
 
 const DEEPEST = 64;

@@ -5,6 +5,7 @@ import { copyBytesQuickly } from '../text/buffers.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { checkInput, isInput, type TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
+import { pullFrom, type Pull } from './pull.js';
 
 export type Chunk = Uint8Array | string;
 
@@ -28,29 +29,6 @@ export interface Chunks {
   close(): Promise<void>;
   /** The decoder for the chunks. It is asked for after the first `read`. */
   decoder(settings: TextSettings, crBreaks: boolean): ChunkDecoder;
-}
-
-interface Pull {
-  next(): Promise<{ done?: boolean; value?: unknown }>;
-  stop(isWaiting: boolean): unknown;
-}
-
-function pullFrom(source: AsyncIterable<unknown>): Pull {
-  const { getReader, destroy } = source as { getReader?: unknown; destroy?: unknown };
-  if (typeof getReader === 'function') {
-    const reader = (source as ReadableStream<unknown>).getReader();
-    return { next: () => reader.read(), stop: () => reader.cancel() };
-  }
-  const iterator = source[Symbol.asyncIterator]();
-  return {
-    next: async () => iterator.next(),
-    stop(isWaiting) {
-      // A generator's `return` waits in line behind its `next`, which may never settle.
-      const returned = Promise.resolve(iterator.return?.()).catch(() => {});
-      if (typeof destroy === 'function') destroy.call(source);
-      return isWaiting ? undefined : returned;
-    },
-  };
 }
 
 class SourceChunks implements Chunks {

@@ -8,11 +8,11 @@ import { resolveOptions } from '../options/resolve.js';
 import type { OnError } from '../options/stream.js';
 import { VALUE_DEFAULTS, VALUE_RULES } from '../options/value.js';
 import type { Chunks } from '../source/chunks.js';
-import { DecodedBatches } from './decoded-batches.js';
 import { Next } from './framer.js';
 import { PullIterator, type Supply } from './pull-iterator.js';
 import { Pump, type Plan } from './pump.js';
-import { Elements, ValueBatches, Values } from './supplies.js';
+import { Elements, Values } from './supplies.js';
+import { ValueBatches } from './value-batches.js';
 
 /**
  * Documents as they arrive. It can be read once, in one of four ways. Each element is borrowed
@@ -82,13 +82,7 @@ export class PumpedStream implements DocumentStream {
     const decoding = decodingOf(options);
     const settings = resolveOptions(decoding ? undefined : options, VALUE_RULES, VALUE_DEFAULTS);
     const pump = this.#start();
-    const onError = this.#onError;
-    return [
-      pump,
-      decoding
-        ? new DecodedBatches(pump, onError, decoding)
-        : new ValueBatches(pump, onError, settings),
-    ];
+    return [pump, new ValueBatches(pump, this.#onError, decoding, decoding?.settings ?? settings)];
   }
 
   #start(): Pump {

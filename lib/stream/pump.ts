@@ -24,6 +24,8 @@ export interface Plan {
   /** The settings of each document. */
   readonly each: ReadSettings;
   readonly isLines: boolean;
+  /** For values that go into a Node stream, which would end at a `null`. */
+  readonly refusesNull?: boolean;
   framer(window: Window): Framer;
 }
 

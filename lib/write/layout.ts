@@ -47,18 +47,19 @@ export function minifyValue(document: Document, index: number): Buffer {
   return minifySource(document, document.startOf(index), document.endOf(index));
 }
 
-/** Lays minified JSON out as `JSON.stringify` does. */
-export function indentText(minified: Buffer, indent: string): Buffer {
+/** Lays minified JSON out as `JSON.stringify` does. `line` is what begins each line, with its break. */
+export function indentText(minified: Buffer, indent: string, line = '\n'): Buffer {
   if (indent === '') return minified;
   const unit = encodeText(indent, Buffer.allocUnsafe(indent.length * 3));
+  const margin = encodeText(line, Buffer.allocUnsafe(line.length * 3));
   let out = scratchBytes(1, Math.min(minified.length * 2, MAX_BYTES));
-  const size = addon.prettify(minified, unit, out);
+  const size = addon.prettify(minified, unit, margin, out);
   if (size > MAX_BYTES) {
     throw new JsonError({
       code: 'CAPACITY',
       message: 'The indented text would be larger than 4 GiB.',
     });
   }
-  if (size > out.length) addon.prettify(minified, unit, (out = scratchBytes(1, size)));
+  if (size > out.length) addon.prettify(minified, unit, margin, (out = scratchBytes(1, size)));
   return out.subarray(0, size);
 }

@@ -19,11 +19,11 @@ napi_value minify(napi_env env, napi_callback_info info) {
 }
 
 napi_value prettify(napi_env env, napi_callback_info info) {
-  Call<3> call(env, info);
-  const Text text = call.text(0), indent = call.text(1);
-  const Bytes out = call.bytes(2);
+  Call<4> call(env, info);
+  const Text text = call.text(0), indent = call.text(1), line = call.text(2);
+  const Bytes out = call.bytes(3);
   if (call.refused()) return nullptr;
-  return call.answer(static_cast<double>(tapejson::prettify(text, indent, out)));
+  return call.answer(static_cast<double>(tapejson::prettify(text, indent, line, out)));
 }
 
 }  // namespace tapejson::js

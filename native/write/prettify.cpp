@@ -9,7 +9,7 @@ namespace {
 // Counts on when the buffer is full.
 class Output {
  public:
-  Output(Bytes out, Text indent) : out_(out), indent_(indent) {}
+  Output(Bytes out, Text indent, Text line) : out_(out), indent_(indent), line_(line) {}
 
   uint64_t size() const { return size_; }
 
@@ -24,7 +24,7 @@ class Output {
   }
 
   void breakLine(size_t depth) {
-    put('\n');
+    for (const uint8_t c : line_) put(c);
     const uint64_t end = size_ + uint64_t{depth} * indent_.size;
     if (end <= out_.size) {
       for (uint8_t* at = out_.data + size_; depth > 0; depth--) {
@@ -37,13 +37,14 @@ class Output {
  private:
   Bytes out_;
   Text indent_;
+  Text line_;
   uint64_t size_ = 0;
 };
 
 }  // namespace
 
-uint64_t prettify(Text text, Text indent, Bytes out) {
-  Output output(out, indent);
+uint64_t prettify(Text text, Text indent, Text line, Bytes out) {
+  Output output(out, indent, line);
   size_t depth = 0;
   for (size_t i = 0; i < text.size;) {
     const uint8_t c = text[i];

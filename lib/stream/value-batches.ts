@@ -1,26 +1,43 @@
-// Gives out a stream's documents through a decoder: a batch from one walk, or else row by row.
+// Gives out a stream's documents as values: a batch from one walk where that is sure, or else from the tape.
 import type { Failure } from '../../types/failure.js';
 import type { Decoding, Verdict } from '../decode/decoding.js';
 import { mismatch } from '../decode/mismatch.js';
 import type { Place } from '../document/compare.js';
 import { readAgain } from '../document/owned.js';
+import { attempt, toError } from '../failure/errors.js';
 import { isThenable } from '../host/thenable.js';
 import type { OnError } from '../options/stream.js';
-import type { ParseSettings } from '../options/value.js';
+import { hasCallbacks, type ParseSettings, type ValueSettings } from '../options/value.js';
 import { abortable } from '../source/waiting.js';
 import { skip } from '../tape/tape.js';
+import { failureAt } from '../text/input.js';
 import { Locator } from '../text/locator.js';
-import { suitsWalk, walkBatch } from '../value/walk.js';
+import { attemptBuild, buildRun, buildValue } from '../value/build.js';
+import { suitsWalk, walkBatch, WHOLE } from '../value/walk.js';
 import { Next, type Framer, type Offer } from './framer.js';
 import type { Supply } from './pull-iterator.js';
 import type { Pump } from './pump.js';
-import { report } from './supplies.js';
 
 /** A batch is given out from so many rows on, or so much source, so that it dies young. */
 const ROWS_PER_BATCH = 256;
 const BYTES_PER_BATCH = 1 << 20;
+const WORDS_PER_RUN = 1 << 14;
 
-export class DecodedBatches implements Supply<unknown[]> {
+function nullRow({ document, index }: Place): Failure {
+  const place = document.locate(document.startOf(index));
+  const remedy = 'Skip it with onError, or read such rows with streamMany.';
+  return {
+    ...failureAt(
+      'INCORRECT_TYPE',
+      'A Node stream cannot carry the null that stands',
+      place,
+      remedy,
+    ),
+    pointer: '',
+  };
+}
+
+export class ValueBatches implements Supply<unknown[]> {
   item: unknown[] = [];
   waiting: Promise<void> | undefined = undefined;
   /** What happens next, once the good values before it are out. */
@@ -30,16 +47,18 @@ export class DecodedBatches implements Supply<unknown[]> {
   private position = 0;
   private placeOf: (row: number) => Place = undefined!;
   private bytes = 0;
+  /** So many more rows are built one at a time, to find the one that fails. */
+  private singles = 0;
   private readonly settings: ParseSettings;
 
   constructor(
     private readonly pump: Pump,
     private readonly onError: OnError,
-    private readonly decoding: Decoding,
+    private readonly decoding: Decoding | undefined,
+    { numbers, reviver }: ValueSettings,
   ) {
-    const { numbers } = decoding.settings;
     // The pump has turned any encoding into UTF-8.
-    this.settings = { ...pump.plan.each, encoding: undefined, numbers, reviver: undefined };
+    this.settings = { ...pump.plan.each, encoding: undefined, numbers, reviver };
     if (suitsWalk(this.settings))
       pump.batches.shortcut = (offer, framer) => this.walk(offer, framer);
   }
@@ -74,7 +93,11 @@ export class DecodedBatches implements Supply<unknown[]> {
   }
 
   private refuse(failure: Failure): void {
-    this.deferred = () => report(failure, this.onError);
+    this.deferred = () => {
+      // A value cannot carry a failure, so that is thrown unless a function takes it.
+      if (typeof this.onError !== 'function') throw toError(failure);
+      this.onError(failure);
+    };
   }
 
   private take(): Next {
@@ -84,24 +107,50 @@ export class DecodedBatches implements Supply<unknown[]> {
     const { batches } = this.pump;
     if (batches.index >= batches.end) return Next.Documents;
     const { document, index } = batches;
-    document.root = index;
-    batches.index = skip(document.tape, index);
+    if (!this.takeRun()) {
+      document.root = index;
+      batches.index = skip(document.tape, index);
+      const { value, error } =
+        this.decoding?.pick(document, index) ??
+        attemptBuild(this.settings, (settings) => buildValue(document, index, settings));
+      if (error) this.refuse(error);
+      else this.hold([value], () => ({ document, index }));
+    }
     if (batches.index === batches.end) this.bytes += document.length;
-    const { value, error } = this.decoding.pick(document, index);
-    if (error) this.refuse(error);
-    else this.hold([value], () => ({ document, index }));
     return Next.Documents;
   }
 
+  /** Builds many whole rows from the tape at once, if nothing stands in the way of that. */
+  private takeRun(): boolean {
+    const { batches } = this.pump;
+    const { document, index } = batches;
+    if (this.decoding || hasCallbacks(this.settings) || document.hasKeysToRemove) return false;
+    if (this.singles > 0) {
+      this.singles--;
+      return false;
+    }
+    let [end, count] = [index, 0];
+    for (; end < batches.end && end - index < WORDS_PER_RUN; count++)
+      end = skip(document.tape, end);
+    const { value: rows } = attempt(() => buildRun(document, index, end, this.settings.numbers));
+    if (!rows || this.needsJudging(rows)) {
+      this.singles = count - 1;
+      return false;
+    }
+    batches.index = end;
+    this.hold(rows, this.placeOf);
+    return true;
+  }
+
   private walk(offer: Offer, framer: Framer): boolean {
-    const walked = walkBatch(offer.bytes, this.settings, this.decoding.plan, offer);
+    const walked = walkBatch(offer.bytes, this.settings, this.decoding?.plan ?? WHOLE, offer);
     if (!walked) return false;
     const { values, consumed } = walked;
-    const places = this.decoding.schema && walked.places.slice(0, values.length * 2);
+    const places = this.needsJudging(values) && walked.places.slice(0, values.length * 2);
     const locator = new Locator(framer.accept(walked));
     this.bytes += consumed;
     this.hold(values, (row) => {
-      const [start, end] = [places![row * 2], places![row * 2 + 1]];
+      const [start, end] = (places as Uint32Array).subarray(row * 2);
       const origin = locator.locate(offer.bytes, start);
       const document = readAgain(offer.bytes.subarray(start, end), origin, this.settings);
       return { document, index: document.root };
@@ -109,8 +158,15 @@ export class DecodedBatches implements Supply<unknown[]> {
     return true;
   }
 
+  private needsJudging(rows: unknown[]): boolean {
+    return (
+      this.decoding?.schema !== undefined ||
+      (this.pump.plan.refusesNull === true && rows.includes(null))
+    );
+  }
+
   private hold(rows: unknown[], placeOf: (row: number) => Place): void {
-    if (this.decoding.schema) {
+    if (this.needsJudging(rows)) {
       this.rows = rows;
       this.position = 0;
       this.placeOf = placeOf;
@@ -123,10 +179,11 @@ export class DecodedBatches implements Supply<unknown[]> {
 
   private judge(): Next {
     const { rows } = this;
-    const schema = this.decoding.schema!;
+    const schema = this.decoding?.schema;
     this.pump.plan.settings.signal?.throwIfAborted();
     while (this.position < rows.length && !this.deferred) {
-      const verdict = schema.validate(rows[this.position++]);
+      const value = rows[this.position++];
+      const verdict = schema ? schema.validate(value) : { value };
       if (isThenable(verdict)) {
         this.waiting = this.await(verdict);
         break;
@@ -149,6 +206,8 @@ export class DecodedBatches implements Supply<unknown[]> {
   /** The verdict on the row that was last handed to the schema. */
   private accept(verdict: Verdict): void {
     if (verdict.issues) this.refuse(mismatch(verdict.issues, this.placeOf(this.position - 1)));
+    else if (verdict.value === null && this.pump.plan.refusesNull)
+      this.refuse(nullRow(this.placeOf(this.position - 1)));
     else this.item.push(verdict.value);
   }
 }

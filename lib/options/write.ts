@@ -1,0 +1,43 @@
+import { types } from 'node:util';
+import { badArgument, checkBoolean } from '../failure/arguments.js';
+import type { ReplacerFunction } from '../write/convert.js';
+import { INDENT_RULES } from './layout.js';
+import type { Rules } from './resolve.js';
+
+/** `StringifyOptions`, checked and with the defaults filled in. */
+export interface WriteSettings {
+  readonly indent: string;
+  readonly sortKeys: boolean;
+  readonly replacer: ReplacerFunction | readonly string[] | undefined;
+}
+
+export const WRITE_DEFAULTS: WriteSettings = { indent: '', sortKeys: false, replacer: undefined };
+
+const isKey = (item: unknown): boolean =>
+  typeof item === 'string' ||
+  typeof item === 'number' ||
+  types.isStringObject(item) ||
+  types.isNumberObject(item);
+
+/** A replacer as `JSON.stringify` reads it, which ignores anything but a function or an array. */
+export function readReplacer(replacer: unknown): WriteSettings['replacer'] {
+  if (typeof replacer === 'function') return replacer as ReplacerFunction;
+  return Array.isArray(replacer) ? [...new Set(replacer.filter(isKey).map(String))] : undefined;
+}
+
+/** The indent for a `space` as `JSON.stringify` reads it. */
+export function readSpace(space: unknown): string {
+  if (typeof space === 'string' || types.isStringObject(space)) return String(space).slice(0, 10);
+  const isNumber = typeof space === 'number' || types.isNumberObject(space);
+  return isNumber ? ' '.repeat(Math.min(Math.max(Number(space), 0), 10)) : '';
+}
+
+export const WRITE_RULES: Rules<WriteSettings> = {
+  ...INDENT_RULES,
+  sortKeys: checkBoolean,
+  replacer(value, name) {
+    const replacer = readReplacer(value);
+    if (!replacer && value !== null) throw badArgument(name, 'a function or a list of keys', value);
+    return replacer;
+  },
+};
