@@ -12,6 +12,7 @@ import {
 } from './server/body-parser.js';
 import { joined, lengthOf, type Body } from './server/chunks.js';
 import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
+import { answerWithStringify } from './server/express-replies.js';
 import { typeMatcher } from './server/media-types.js';
 import { standsBeforeNestParser } from './server/nest.js';
 import { receive } from './server/receive.js';
@@ -111,6 +112,7 @@ export function json(options?: JsonOptions): Middleware {
     limit,
     lazy = false,
     rawBody,
+    replies = false,
     strict = true,
     type = 'application/json',
     verify,
@@ -123,13 +125,14 @@ export function json(options?: JsonOptions): Middleware {
       ...rest,
       containerRoot: rest.containerRoot ?? checkBoolean(strict, 'strict'),
     },
-    'limit, lazy, type, verify, inflate, defaultCharset, rawBody',
+    'limit, lazy, type, verify, inflate, defaultCharset, rawBody, replies',
     lazy,
   );
   const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
   const wants = typeTest(type);
   checkBoolean(lazy, 'lazy');
   checkBoolean(rawBody ?? false, 'rawBody');
+  checkBoolean(replies, 'replies');
   checkBoolean(inflate, 'inflate');
   checkString(defaultCharset, 'defaultCharset');
   if (verify) checkFunction(verify, 'verify');
@@ -166,6 +169,7 @@ export function json(options?: JsonOptions): Middleware {
   }
 
   return (request: Request, response, next) => {
+    if (replies) answerWithStringify(response);
     if (request._body || request.readableEnded) return next();
     if (isExpress4(request) && !lazy) request.body ||= {};
     else if (!('body' in request)) Object.assign(request, { body: undefined });

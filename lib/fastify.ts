@@ -1,10 +1,12 @@
 import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { types } from 'node:util';
-import type { BodyError, FastifyOptions } from '../types/server.js';
+import type { FastifyOptions } from '../types/server.js';
 import { checkBoolean } from './failure/arguments.js';
 import { BodyParser, checkOptions, limitInBytes } from './server/body-parser.js';
 import { joined, joinedForNow, lengthOf, type Body } from './server/chunks.js';
 import { asError, parseFailed } from './server/errors.js';
+import { namesNoLimit } from './server/fastify-internals.js';
+import { answerWithIssues, answerWithStringify } from './server/fastify-replies.js';
 import { toFastifyType } from './server/media-types.js';
 import { standInForNestParser } from './server/nest.js';
 import { codingOf, collect, inflate, inflaterFor } from './server/receive.js';
@@ -14,21 +16,6 @@ type Route = FastifyRequest['routeOptions'];
 type Done = (error: Error | null, body?: unknown) => void;
 
 const JSON_TYPE = 'application/json';
-
-let routeContext: symbol | undefined;
-
-/**
- * Whether the request's route has no `bodyLimit` of its own. `routeOptions` cannot tell that from
- * one that equals the server's, and only the route's context can.
- */
-function namesNoLimit(request: FastifyRequest): boolean {
-  routeContext ??= Object.getOwnPropertySymbols(request).find(
-    ({ description }) => description === 'fastify.context',
-  );
-  const context = (routeContext && Reflect.get(request, routeContext)) as
-    { _parserOptions?: { limit?: number | null } } | undefined;
-  return !context?._parserOptions?.limit;
-}
 
 /** Fastify's own error, with ours as its `cause`; but ours for a mismatch. */
 function toFastifyError(cause: unknown): Error {
@@ -52,22 +39,6 @@ function toReadingError(error: Error & { type?: string }): Error {
   return cause ? Object.assign(cause, { statusCode: Math.max(cause.statusCode ?? 0, 400) }) : error;
 }
 
-/** Fastify's own error handler writes a fixed set of members, so the issues are added to its answer. */
-function answerWithIssues(fastify: FastifyInstance): void {
-  const refused = new WeakMap<FastifyRequest, BodyError>();
-  fastify.addHook('onError', (request, _reply, error, done) => {
-    if ('issues' in error && 'reason' in error) refused.set(request, error as unknown as BodyError);
-    done();
-  });
-  fastify.addHook('onSend', (request, reply, payload, done) => {
-    const error = reply.statusCode === 400 ? refused.get(request) : undefined;
-    if (!error) return done();
-    const { code, message, issues } = error;
-    const usual = { statusCode: 400, code, error: 'Bad Request', message };
-    done(null, payload === JSON.stringify(usual) ? JSON.stringify({ ...usual, issues }) : payload);
-  });
-}
-
 /**
  * A Fastify plugin that takes over JSON bodies, in the scope that registers it.
  * `limit` replaces the server's `bodyLimit`, and a route's own still wins. Under `lazy`, a route
@@ -79,13 +50,14 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
     limit,
     lazy = false,
     pick = false,
+    replies = false,
     rawBody,
     type = JSON_TYPE,
     ...rest
   } = checkOptions(options);
   for (const ofFastify of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, ofFastify);
-  const parser = new BodyParser(rest, 'limit, lazy, pick, type, rawBody', lazy);
+  const parser = new BodyParser(rest, 'limit, lazy, pick, type, rawBody, replies', lazy);
   const bodyLimit = limitInBytes(limit);
   const contentTypes = [type].flat().map(toFastifyType);
   let keepsRaw = checkBoolean(rawBody ?? false, 'rawBody');
@@ -154,6 +126,7 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
       );
     });
   }
+  if (checkBoolean(replies, 'replies')) answerWithStringify(fastify);
   if (rest.decoder) answerWithIssues(fastify);
   standInForNestParser(fastify, () => (keepsRaw = rawBody ?? true));
 }

@@ -14,6 +14,8 @@ export interface BodyOptions extends ReadOptions, ValueOptions {
 export interface LazyOptions {
   /** Keep the body's bytes, inflated, as `request.rawBody`, to check a signature. */
   rawBody?: boolean | undefined;
+  /** Write with `stringify` the answers that the framework would write with `JSON.stringify`. */
+  replies?: boolean | undefined;
   /** Make the body an owned `JsonElement`. Then `numbers` and `reviver` are for its `value()` to take. */
   lazy?: boolean | undefined;
 }

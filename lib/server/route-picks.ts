@@ -14,11 +14,11 @@ interface BodySchema {
 }
 
 /** One JSON Schema that holds the route's, and the shared ones that those may refer to. */
-function bundled(body: BodySchema, shared: object): object {
+function bundled(body: BodySchema, shared: Record<string, unknown>): object {
   const schemas = body.content ? Object.values(body.content).map(({ schema }) => schema) : [body];
   // An id makes each the start of its own references.
   const anyOf = schemas.map((schema, i) => ({ ...schema, $id: schema.$id ?? `body:${i}` }));
-  return { anyOf, $defs: [...Object.values(shared), ...anyOf] as unknown[] };
+  return { anyOf, $defs: [...Object.values(shared), ...anyOf] };
 }
 
 export class RoutePicks {
