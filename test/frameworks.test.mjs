@@ -293,3 +293,68 @@ describe("Fastify's pick", () => {
     },
   );
 });
+
+describe('replies', () => {
+  const body = `{"id":${ID},"text":"<\u2028"}`;
+
+  it.each([{ numbers: 'bigint' }, { lazy: true }])(
+    'echo a body exactly under %j',
+    async (options) => {
+      const app = Fastify().register(plugin, { ...options, replies: true });
+      await app.post('/', (request) => request.body).ready();
+      const other = express().use(json({ ...options, replies: true }), (request, response) =>
+        response.send(request.body),
+      );
+      for (const server of [app.server, createServer(other)])
+        expect(await (await listen(server))(body)).toEqual([200, body]);
+    },
+  );
+
+  it("leave Fastify a route's schema, and the app's own serializers", async () => {
+    const app = Fastify().register(plugin, { replies: true });
+    const response = { '2xx': { type: 'object', properties: { a: { type: 'integer' } } } };
+    app.get('/:status', { schema: { response } }, (request, reply) =>
+      reply.code(+request.params.status).send({ a: 1, b: 2n }),
+    );
+    app.get('/own', (_, reply) => reply.serializer(() => 'own').send({}));
+    app.get('/cycle', (_, reply) => reply.send({ toJSON: () => JSON.parse('?') }));
+    app.register(async (scope) =>
+      scope.setReplySerializer(() => 'scope').get('/scope', () => ({})),
+    );
+    const answers = await Promise.all(
+      ['/200', '/404', '/own', '/scope', '/cycle'].map((url) => app.inject(url)),
+    );
+    expect(answers.map((answer) => answer.body)).toEqual([
+      '{"a":1}',
+      '{"a":1,"b":2}',
+      'own',
+      'scope',
+      expect.stringContaining('"statusCode":500'),
+    ]);
+    expect(answers[1].headers['content-type']).toBe('application/json; charset=utf-8');
+  });
+
+  it.each(['json', 'jsonp'])("follow Express's settings in %s", async (method) => {
+    const answersOf = async (replies) => {
+      const app = express()
+        .set('json spaces', 1)
+        .set('json escape', true)
+        .set('json replacer', ['text']);
+      const server = createServer(
+        app.use(json({ replies }), (request, response) =>
+          response[method](request.query.none ? undefined : JSON.parse(body)),
+        ),
+      );
+      await listen(server);
+      const get = async (query) => {
+        const answer = await fetch(`http://127.0.0.1:${server.address().port}/?${query}`);
+        return [
+          await answer.text(),
+          ...['content-type', 'x-content-type-options'].map((name) => answer.headers.get(name)),
+        ];
+      };
+      return Promise.all(['', 'callback=a.b<', 'none=1'].map(get));
+    };
+    expect(await answersOf(true)).toEqual(await answersOf(false));
+  });
+});

@@ -1,4 +1,5 @@
 // Mutates generated documents, and compares every way of reading them with the others and JSON.parse.
+// It compares every writer with JSON.stringify too.
 import { deepStrictEqual } from 'node:assert';
 import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
@@ -9,6 +10,7 @@ import { textsBySyntax } from '../support/dialects.mjs';
 import { kernels, placeOf, walk } from '../support/elements.mjs';
 import { byTheRule, fieldsFor, outcomeOf } from '../support/fields.mjs';
 import { collect, cutAt, describeElement } from '../support/streams.mjs';
+import { expectAsJsonStringify, writingCase } from '../support/writing.mjs';
 import { fuzz } from './driver.mjs';
 
 /** Hands short texts to JSON.parse, as a new thread does. It is loaded afresh before it gets warm. */
@@ -75,7 +77,8 @@ async function compareDecoders(text, bytes, settings, cuts, dice) {
   }
 }
 
-async function compare(text, mutations, given, cuts, dice) {
+async function compare(text, mutations, given, cuts, dice, toWrite) {
+  await expectAsJsonStringify(toWrite);
   const bytes = mutations.reduce(mutate, Buffer.from(text));
   const settings = { ...given };
   if (cases++ % 20_000 === 0) cold = loadCopy({ warm: false });
@@ -117,6 +120,12 @@ async function compare(text, mutations, given, cuts, dice) {
       whole,
     );
   }
+  const rows = await collect(t.createParseStream({ ...settings, onError() {} }).end(bytes));
+  const values = await collect(t.streamMany(bytes, { ...settings, onError() {} }).values());
+  deepStrictEqual(
+    rows,
+    values.filter((value) => value !== null),
+  );
   const items = (source) => collect(t.streamArray(source, settings), describeElement);
   deepStrictEqual(await items(cutAt(bytes, cuts)), await items(bytes));
 }
@@ -130,6 +139,7 @@ await fuzz(
     fc.oneof(fc.constant({}), options),
     fc.array(fc.nat()),
     fc.array(fc.noBias(fc.nat(59)), { minLength: 20 }),
+    writingCase,
     compare,
   ),
 );

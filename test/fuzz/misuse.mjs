@@ -15,6 +15,7 @@ const FUNCTIONS = [
   'minify',
   'prettify',
   'stringify',
+  'stringifyBytes',
   'parseDocument',
   'edit',
   'diagnose',

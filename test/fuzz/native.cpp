@@ -208,8 +208,9 @@ void layOut(Engine& engine, Text text) {
   if (text.size == 0 || engine.minify(text, minified.data(), size) != Status::kOk) return;
   const uint8_t tab = '\t';
   std::vector<uint8_t> pretty(size);
-  pretty.resize(prettify({minified.data(), size}, {&tab, 1}, {pretty.data(), pretty.size()}));
-  require(prettify({minified.data(), size}, {&tab, 1}, {pretty.data(), pretty.size()}) ==
+  pretty.resize(
+      prettify({minified.data(), size}, {&tab, 1}, {&tab, 1}, {pretty.data(), pretty.size()}));
+  require(prettify({minified.data(), size}, {&tab, 1}, {&tab, 1}, {pretty.data(), pretty.size()}) ==
           pretty.size());
 }
 
