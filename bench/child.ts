@@ -10,6 +10,7 @@ import { createHash } from 'node:crypto';
 import { createInterface } from 'node:readline';
 import type { Contenders } from './contender.js';
 import { documents } from './contenders/documents.js';
+import { writing } from './contenders/writing.js';
 import { readDocuments } from './exchange.js';
 
 const CONTENDERS: Contenders = {
@@ -19,6 +20,7 @@ const CONTENDERS: Contenders = {
   ...streams,
   ...editing,
   ...decoders,
+  ...writing,
 };
 
 function countValues(value: unknown): number {

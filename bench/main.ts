@@ -14,6 +14,7 @@ import { startup } from './groups/startup.js';
 import { streams } from './groups/streams.js';
 import { traffic } from './groups/traffic.js';
 import { values } from './groups/values.js';
+import { writing } from './groups/writing.js';
 import { nodeVersion, settings } from './measure.js';
 import { Report } from './report.js';
 import { installPeers } from './setup.js';
@@ -24,6 +25,7 @@ const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
   traffic,
   documents,
   values,
+  writing,
   dialects,
   streams,
   memory,

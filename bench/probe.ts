@@ -1,5 +1,6 @@
 // Does one job once, in a fresh process, and prints one figure: peak memory, or the longest stall.
 import { readFileSync } from 'node:fs';
+import { finished } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
 import {
   decoder,
@@ -9,6 +10,7 @@ import {
   Parser,
   streamArray,
   streamMany,
+  stringifyStream,
 } from 'tapejson';
 import { plainParse, THREE_FIELDS } from './contender.js';
 
@@ -23,6 +25,13 @@ async function* repeat(first: string, last: string): AsyncGenerator<Buffer> {
   yield Buffer.from(last);
 }
 
+/** The items of the input again and again, until they make `size` bytes. */
+// eslint-disable-next-line @typescript-eslint/require-await
+async function* items(): AsyncGenerator<unknown> {
+  const all = plainParse<unknown[]>(input);
+  for (let sent = 0; sent < Number(size); sent += input.length) yield* all;
+}
+
 const JOBS: Record<string, () => unknown> = {
   nothing: () => input,
   'JSON.parse': () => plainParse(input),
@@ -31,6 +40,7 @@ const JOBS: Record<string, () => unknown> = {
   'parser.parse': () => new Parser().parse(input).orThrow(),
   parseAsync: () => parseAsync(input),
   parseDocumentAsync: async () => (await parseDocumentAsync(input)).orThrow(),
+  write: () => finished(stringifyStream({ items: items() }).resume()),
   lines: () => streamMany(repeat('', '')).forEach((row) => row.size),
   array: () => streamArray(repeat('[', '{}]')).forEach((row) => row.size),
 };

@@ -15,7 +15,7 @@ import { contender, peer, type Contender, type Contenders, type Webhook } from '
 
 type Row = Webhook | { home_team: string; home_score: number };
 
-function fieldsOfValue(value: unknown): number {
+export function fieldsOfValue(value: unknown): number {
   const row = value as Row;
   return 'sender' in row
     ? row.sender.login.length + row.repository.id
@@ -36,7 +36,7 @@ function split(path: string): Duplex {
   );
 }
 
-async function sumEvents<T>(stream: Duplex, fields: (item: T) => number): Promise<number> {
+export async function sumEvents<T>(stream: Duplex, fields: (item: T) => number): Promise<number> {
   let sum = 0;
   await finished(stream.on('data', (item: T) => (sum += fields(item))));
   return sum;
