@@ -188,7 +188,9 @@ describe('what is built', () => {
     });
     expect(built(z.tuple([z.number(), z.bigint()]), '[1,2,3]')).toEqual([1, 2n, 3]);
     expect(built(z.record(z.string(), zId), '{"k":{"id":1,"x":0}}')).toEqual({ k: { id: 1n } });
-    expect(built(ofJsonSchema({ properties: {}, required: ['a'] }), '{"a":1,"b":2}')).toEqual({
+    expect(
+      built(ofJsonSchema({ properties: { c: {} }, required: ['a'] }), '{"a":1,"b":2}'),
+    ).toEqual({
       a: 1,
     });
   });
@@ -315,5 +317,62 @@ describe('an async schema', () => {
 
   it('is a TypeError for parse, which names the remedy', () => {
     expect(() => Late.tryParse('{"a":"good"}')).toThrow(/parseAsync/);
+  });
+});
+
+describe('rarer schemas', () => {
+  const wrapped = (entry) => toStandardJsonSchema(v.object({ id: entry }));
+  const tagged = (other) =>
+    z.discriminatedUnion('k', [z.object({ k: z.literal('a'), v: z.bigint() }), other]);
+
+  it.each([
+    ['a catch', z.object({ id: z.bigint().catch(0n) })],
+    ['examples', z.object({ id: z.bigint().meta({ examples: [1n], id: 'a%20b' }) })],
+    ['required', toStandardJsonSchema(v.required(v.object({ id: v.optional(v.bigint()) })))],
+    ['nonNullable', toStandardJsonSchema(v.nonNullable(v.nullable(v.object({ id: v.bigint() }))))],
+    ['a literal', wrapped(v.literal(ID))],
+    ['a picklist', wrapped(v.picklist([ID, 'x']))],
+  ])('builds a bigint under %s', (_, schema) => {
+    expect(decoder(schema).parse(`{"id":${ID}}`)).toEqual({ id: ID });
+  });
+
+  const b = z.literal('b');
+  const withX = v.object({ x: v.any() });
+  it.each([
+    ["ArkType's object", type({ x: 'object', '+': 'delete' })],
+    [
+      'a loose record',
+      z.looseRecord(z.enum(['v']), z.union([z.number(), z.object({ b: z.number() })])),
+    ],
+    [
+      'a getter with a default',
+      toStandardJsonSchema(v.lazy((x = {}) => (x.x ? withX : v.object({ k: v.any() })))),
+    ],
+    ['unknown beside a bigint', tagged(z.object({ k: b, v: z.unknown() }))],
+    ['a loose object beside a bigint', tagged(z.looseObject({ k: b }))],
+    ['constants beside a bigint', tagged(z.object({ k: b, v: z.literal([1, 'x']) }))],
+  ])("gives the library's own result for %s", (_, schema) => {
+    const text = '{"k":"b","v":1,"x":{"a":1}}';
+    expect(decoder(schema).parse(text)).toEqual(
+      schema['~standard'].validate(JSON.parse(text)).value,
+    );
+  });
+
+  it('takes a reference as relative to the id', () => {
+    const named = ($id, key) => ({ $id, type: 'object', properties: { [key]: {} } });
+    const schema = {
+      $id: 'http://example.test/a/main',
+      $ref: 'u',
+      $defs: [named('u', 'x'), named('http://example.test/a/u', 'y')],
+    };
+    expect(built(ofJsonSchema(schema), '{"x":1,"y":2}')).toEqual({ y: 2 });
+  });
+
+  it('reports a mismatch after the schema has detached the input', () => {
+    const bytes = new TextEncoder().encode('1234');
+    const schema = z
+      .number()
+      .refine(() => !structuredClone(bytes.buffer, { transfer: [bytes.buffer] }));
+    expect(decoder(schema).tryParse(bytes).error.code).toBe('SCHEMA_MISMATCH');
   });
 });

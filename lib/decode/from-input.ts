@@ -8,6 +8,7 @@ import { hasCallbacks, type ParseSettings } from '../options/value.js';
 import { readSource } from '../source/read-source.js';
 import { abortable, inTurns } from '../source/waiting.js';
 import { toOutput } from '../text/buffers.js';
+import { checkInput } from '../text/input.js';
 import { orThrow, Refusal } from '../value/from-input.js';
 import { bytesToWalk, suitsWalk, walkText } from '../value/walk.js';
 import type { Decoding, Verdict } from './decoding.js';
@@ -49,7 +50,7 @@ export class InputDecoder {
     if (schema === undefined) return value;
     const verdict = schema.validate(value);
     if (!isThenable(verdict)) return accept(verdict, () => this.rootOf(input));
-    const kept = typeof input === 'string' ? input : toOutput(input);
+    const kept = typeof input === 'string' ? input : toOutput(checkInput(input) as Uint8Array);
     return abortable(Promise.resolve(verdict), signal).then((late) =>
       accept(late, () => this.rootOf(kept)),
     );
@@ -93,9 +94,9 @@ export class InputDecoder {
     return error ? new Refusal(error) : value;
   }
 
-  /** The walk keeps no places, so the text is read again when one is needed. */
+  /** The walk keeps no places, so the text is read again when one is needed. The schema may have detached it. */
   private rootOf(input: string | Uint8Array): Place | undefined {
-    const [document, failure] = readOwned(input, this.settings);
+    const [document, failure] = readOwned(checkInput(input), this.settings);
     return failure ? undefined : { document, index: document.root };
   }
 }

@@ -15,8 +15,18 @@ const MOST_NODES = 50_000;
 
 const typesOf = ({ keywords }: Part): unknown[] => [keywords.type ?? []].flat();
 
-function propertiesOf({ keywords }: Part): Keywords | undefined {
-  return isKeywords(keywords.properties) ? keywords.properties : undefined;
+/** An empty list counts as none: ArkType writes any object that way. */
+function propertiesOf({ keywords: { properties } }: Part): Keywords | undefined {
+  return isKeywords(properties) && Object.keys(properties).length > 0 ? properties : undefined;
+}
+
+const constantsOf = ({ keywords }: Part): readonly unknown[] =>
+  'const' in keywords ? [keywords.const] : listOf(keywords.enum);
+
+function takesNumbers(part: Part): boolean {
+  const types = typesOf(part);
+  if (types.length === 0) return constantsOf(part).some((value) => typeof value === 'number');
+  return types.includes('number') || types.includes('integer');
 }
 
 function prefixOf({ keywords }: Part): readonly unknown[] {
@@ -91,10 +101,8 @@ class Derivation {
     if (isPlain || this.#nodes.size >= MOST_NODES) return EVERYTHING;
     this.#nodes.set(name, (wants = new Wants(Takes.Anything)));
     this.#partsOf.set(wants, parts);
-    if (types.includes('bigint')) {
-      const isTorn = types.includes('number') || types.includes('integer');
-      wants.takes |= isTorn ? Takes.AsBigIntIfUnsafe : Takes.AsBigInt;
-    }
+    if (types.includes('bigint'))
+      wants.takes |= parts.some(takesNumbers) ? Takes.AsBigIntIfUnsafe : Takes.AsBigInt;
     return wants;
   }
 
@@ -123,32 +131,36 @@ class Derivation {
         if (!wants.members.has(key))
           wants.members.set(key, inside((each) => memberOf(each, key)) ?? EVERYTHING);
     }
-    if (parts.filter(propertiesOf).length > 1 && this.#isTorn(parts))
+    if (parts.length > 1 && parts.some(propertiesOf) && this.#isTorn(parts))
       wants.cases = this.#casesOf(parts);
   }
 
-  /** Whether somewhere inside these parts, one has a bigint where another has a number. */
+  /** Whether somewhere inside these parts, one has a bigint where another may have a number. */
   #isTorn(parts: readonly Part[], seen = new Set<Wants>()): boolean {
     const keys = new Set(parts.flatMap((part) => Object.keys(propertiesOf(part) ?? {})));
     const steps = [...keys].map((key) => (part: Part) => memberOf(part, key));
-    return [...steps, restOf, (part: Part) => itemOf(part, Infinity)].some((step) => {
+    const length = Math.max(...parts.map((part) => prefixOf(part).length));
+    for (let i = 0; i <= length; i++) steps.push((part) => itemOf(part, i));
+    return [...steps, restOf].some((step) => {
       const found = this.#inside(parts, step);
       const wants = found.size > 1 ? this.#nodeFor(found) : undefined;
       if (!wants || wants === EVERYTHING || seen.has(wants) || seen.size > 200) return false;
       return (
-        (wants.takes & Takes.AsBigIntIfUnsafe) !== 0 || this.#isTorn([...found], seen.add(wants))
+        (wants.takes & Takes.AsBigIntIfUnsafe) !== 0 ||
+        ((wants.takes & Takes.AsBigInt) !== 0 && found.has(NEEDS_ALL)) ||
+        this.#isTorn([...found], seen.add(wants))
       );
     });
   }
 
   /** Tells the objects of a union apart by a member that is a constant of its own in each. */
   #casesOf(parts: readonly Part[]): Cases | undefined {
-    const constantsOf = (part: Part, key: string): unknown[] =>
-      [...this.#inside([part], (each) => memberOf(each, key))].flatMap(({ keywords }) =>
-        'const' in keywords ? [keywords.const] : listOf(keywords.enum),
-      );
+    const tagsOf = (part: Part, key: string): unknown[] => {
+      const found = this.#inside([part], (each) => memberOf(each, key));
+      return found.has(NEEDS_ALL) ? [] : [...found].flatMap(constantsOf);
+    };
     for (const key of new Set(parts.flatMap((part) => Object.keys(propertiesOf(part) ?? {})))) {
-      const constants = parts.map((part) => constantsOf(part, key));
+      const constants = parts.map((part) => tagsOf(part, key));
       const byValue = new Map<unknown, Wants>();
       for (const value of new Set(constants.flat())) {
         const left = parts.filter(

@@ -45,6 +45,13 @@ function decoded(fragment: string): string {
   }
 }
 
+/** Under an id with a path, a reference is relative to that. `undefined` if it cannot be worked out. */
+function fullId(id: string, base: unknown): string | undefined {
+  if (typeof base !== 'string' || !base.includes('/') || id.includes('://')) return id;
+  const { URL } = process.getBuiltinModule('node:url');
+  return URL.canParse(id, base) ? new URL(id, base).href : undefined;
+}
+
 export class SchemaParts {
   readonly #parts = new Map<Keywords, Map<Keywords, Part>>();
   /** The documents that a reference can name. */
@@ -91,7 +98,7 @@ export class SchemaParts {
   #resolve(reference: unknown, from: Keywords): [schema: unknown, base: Keywords] {
     if (typeof reference !== 'string') return [undefined, from];
     const [id, ...fragment] = reference.split('#');
-    const base = id === '' ? from : this.#byId.get(id);
+    const base = id === '' ? from : this.#byId.get(fullId(id, from.$id));
     const tokens = splitPointer(decoded(fragment.join('#')));
     if (!base || !Array.isArray(tokens)) return [undefined, from];
     const step = (at: unknown, token: string): unknown =>

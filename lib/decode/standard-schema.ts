@@ -17,7 +17,9 @@ export function isStandardSchema(value: unknown): value is StandardSchemaV1 {
 }
 
 interface ZodNode {
-  readonly _zod: { readonly def: { type: string; values?: unknown[]; in?: ZodNode } };
+  readonly _zod: {
+    readonly def: { type: string; values?: unknown[]; in?: ZodNode; mode?: string };
+  };
 }
 
 /** Whether the first thing that gets the value is a function, as with `z.preprocess`. */
@@ -26,7 +28,7 @@ function beginsWithFunction({ _zod: { def } }: ZodNode): boolean {
 }
 
 function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: JsonSchema }): void {
-  const { type, values } = zodSchema._zod.def;
+  const { type, values, mode } = zodSchema._zod.def;
   if (type === 'bigint') jsonSchema.type = 'bigint';
   if (type === 'literal' && values?.some((value) => typeof value === 'bigint')) {
     jsonSchema.type = values.map((value) => (value === null ? 'null' : typeof value));
@@ -35,7 +37,10 @@ function markZod({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Js
   if (type === 'object') jsonSchema.$comment ??= '';
   // The function of a `catch` is shown the input.
   if (type === 'catch') jsonSchema[READS_ALL] = true;
-  if (beginsWithFunction(zodSchema)) jsonSchema[DESCRIBES_OTHER] = true;
+  // zod gives up on the whole schema if a default holds a bigint.
+  delete jsonSchema.default;
+  // A loose record keeps the members that its value's schema is not for.
+  if (beginsWithFunction(zodSchema) || mode === 'loose') jsonSchema[DESCRIBES_OTHER] = true;
 }
 
 function markArkType(context: { base: JsonSchema; domain?: string; unit?: unknown }): JsonSchema {
@@ -47,6 +52,26 @@ interface ValibotNode {
   readonly type: string;
   readonly fallback?: unknown;
   readonly getter?: (input: unknown) => unknown;
+  readonly literal?: unknown;
+  readonly options?: readonly unknown[];
+  readonly wrapped?: ValibotNode;
+  readonly item?: ValibotNode;
+  readonly entries?: Readonly<Record<string, ValibotNode>>;
+}
+
+/** For what valibot's converter leaves empty: all of the value, with the bigints that it declares. */
+function bigIntsOf({ type, literal, options, wrapped, item, entries }: ValibotNode): JsonSchema {
+  if (wrapped) return bigIntsOf(wrapped);
+  const constants = type === 'picklist' ? options! : [literal];
+  if (type === 'bigint') return { type };
+  if (constants.some((each) => typeof each === 'bigint'))
+    return { type: constants.map((each) => typeof each) };
+  const members = Object.entries(entries ?? {}).map(([key, node]) => [key, bigIntsOf(node)]);
+  return {
+    [READS_ALL]: true,
+    properties: Object.fromEntries(members),
+    ...(item && { items: bigIntsOf(item) }),
+  };
 }
 
 function markValibot(context: {
@@ -54,14 +79,21 @@ function markValibot(context: {
   jsonSchema: JsonSchema;
 }): JsonSchema | undefined {
   const { valibotSchema: node, jsonSchema } = context;
-  if (node.type === 'bigint') return { type: 'bigint' };
+  if (/^(?:bigint$|non_)/.test(node.type)) return bigIntsOf(node);
+  if (/^(?:literal|picklist)$/.test(node.type))
+    return bigIntsOf(node).type ? bigIntsOf(node) : undefined;
+  // A function's `length` does not count a parameter that has a default.
+  const getterReads = node.getter && !/^\(\)\s*=>/.test(String(node.getter));
   const readsAll =
-    node.type === 'loose_object' || typeof node.fallback === 'function' || node.getter?.length;
+    node.type === 'loose_object' || typeof node.fallback === 'function' || getterReads;
   return readsAll ? { ...jsonSchema, [READS_ALL]: true } : undefined;
 }
 
+/** zod copies `.meta()` over the JSON Schema, though it has no bearing on what is valid. */
+const NO_METADATA = new WeakMap();
+
 const OPTIONS_BY_VENDOR = new Map<string, object>([
-  ['zod', { unrepresentable: 'any', override: markZod }],
+  ['zod', { unrepresentable: 'any', override: markZod, metadata: NO_METADATA }],
   ['arktype', { fallback: markArkType }],
   ['valibot', { errorMode: 'ignore', overrideSchema: markValibot }],
 ]);
