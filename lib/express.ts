@@ -11,7 +11,14 @@ import {
   mediaTypeOf,
 } from './server/body-parser.js';
 import { joined, lengthOf, type Body } from './server/chunks.js';
-import { asError, parseFailed, unsupportedCharset, withStatus } from './server/errors.js';
+import {
+  asError,
+  bodyTooLarge,
+  parseFailed,
+  refusal,
+  unsupportedCharset,
+  withStatus,
+} from './server/errors.js';
 import { answerWithStringify } from './server/express-replies.js';
 import { typeMatcher } from './server/media-types.js';
 import { standsBeforeNestParser } from './server/nest.js';
@@ -47,11 +54,15 @@ export type Middleware = (
   next: (error?: unknown) => void,
 ) => void;
 
+/** What `json()` has read, for a later one that has a decoder. */
+const RECEIVED = Symbol.for('tapejson.received');
+
 /** `_body` is how the parsers of Express 4 tell each other that the body has been read. */
 type Request = IncomingMessage & {
   body?: unknown;
   _body?: boolean;
   rawBody?: unknown;
+  [RECEIVED]?: { body: Body; encoding: string | undefined };
   app?: object;
 };
 
@@ -159,18 +170,34 @@ export function json(options?: JsonOptions): Middleware {
         { body: body[0] },
       );
     }
+    request[RECEIVED] = { body, encoding };
+    await parse(request);
+  }
+
+  async function parse(request: Request): Promise<void> {
+    if (!request[RECEIVED])
+      throw refusal(
+        500,
+        'stream.not.readable',
+        'Another parser has read the body that a decoder is to check.',
+      );
+    const { body, encoding } = request[RECEIVED];
+    if (lengthOf(body) > most) throw bodyTooLarge(most);
     try {
       if (!isEmpty(body)) request.body = await parser.parse(body, lazy, encoding);
       else if (rest.decoder) request.body = await parser.parse([Buffer.from('{}')], false);
       else request.body = lazy ? parseDocument('{}') : {};
     } catch (error) {
-      throw Object.assign(parseFailed(error), { body: joined(body).toString() });
+      throw Object.assign(parseFailed(error, parser.decodes), { body: joined(body).toString() });
     }
   }
 
   return (request: Request, response, next) => {
     if (replies) answerWithStringify(response);
-    if (request._body || request.readableEnded) return next();
+    if (request._body || request.readableEnded) {
+      if (!parser.decodes || !hasBody(request) || !wants(request)) return next();
+      return void parse(request).then(() => next(), next);
+    }
     if (isExpress4(request) && !lazy) request.body ||= {};
     else if (!('body' in request)) Object.assign(request, { body: undefined });
     if (!hasBody(request) || !wants(request)) return next();

@@ -10,7 +10,7 @@ import { answerWithIssues, answerWithStringify } from './server/fastify-replies.
 import { toFastifyType } from './server/media-types.js';
 import { standInForNestParser } from './server/nest.js';
 import { codingOf, collect, inflate, inflaterFor } from './server/receive.js';
-import { RoutePicks } from './server/route-picks.js';
+import { hasSchemaFor, RoutePicks } from './server/route-picks.js';
 
 type Route = FastifyRequest['routeOptions'];
 type Done = (error: Error | null, body?: unknown) => void;
@@ -18,12 +18,12 @@ type Done = (error: Error | null, body?: unknown) => void;
 const JSON_TYPE = 'application/json';
 
 /** Fastify's own error, with ours as its `cause`; but ours for a mismatch. */
-function toFastifyError(cause: unknown): Error {
+function toFastifyError(cause: unknown, parser: BodyParser): Error {
   const { FST_ERR_CTP_BODY_TOO_LARGE: TooLarge, FST_ERR_CTP_INVALID_JSON_BODY: Invalid } =
     errorCodes;
   // Early releases of Fastify 5 pass the parser's error on.
-  const ours = parseFailed(cause);
-  if (Invalid === undefined || ours.issues) return ours;
+  const ours = parseFailed(cause, parser.decodes);
+  if (Invalid === undefined || ours.issues || ours.statusCode >= 500) return ours;
   return Object.assign(ours.statusCode === 413 ? new TooLarge() : new Invalid(), {
     cause,
   });
@@ -70,7 +70,8 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
     const bytes = keepsRaw ? [joined(received)] : received;
     if (keepsRaw) Object.assign(request, { rawBody: bytes[0] });
     const schema = route.schema?.body;
-    if (picks && schema) return picks.of(request, route.config, schema)(joinedForNow(bytes));
+    if (picks && schema && hasSchemaFor(request, schema))
+      return picks.of(request, route.config, schema)(joinedForNow(bytes));
     return parser.parse(bytes, lazy && schema === undefined);
   }
 
@@ -102,12 +103,12 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
         ? parseCompressed(request, route, bytes)
         : parse(request, route, bytes);
     } catch (error) {
-      return done(toFastifyError(error));
+      return done(toFastifyError(error, parser));
     }
     if (!types.isPromise(body)) return done(null, body);
     body.then(
       (value) => done(null, value),
-      (error) => done(toFastifyError(error)),
+      (error) => done(toFastifyError(error, parser)),
     );
   }
 

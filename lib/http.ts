@@ -37,7 +37,7 @@ async function read(
   try {
     return await parser.parse(body, lazy, encoding);
   } catch (error) {
-    throw parseFailed(error);
+    throw parseFailed(error, parser.decodes);
   }
 }
 

@@ -358,3 +358,74 @@ describe('replies', () => {
     expect(await answersOf(true)).toEqual(await answersOf(false));
   });
 });
+
+describe("beside the app's own code", () => {
+  const only = (key) => ({ type: 'object', properties: { [key]: { type: 'number' } } });
+  const Named = decoder(z.object({ a: z.string() }));
+
+  it.each([
+    [201, (_request, reply, payload, done) => reply.code(201) && done(null, payload)],
+    [
+      500,
+      (_request, reply, payload, done) =>
+        done(reply.statusCode === 200 ? new Error('no') : null, payload),
+    ],
+  ])(
+    'keeps the response schema for the %i that a later hook brings about',
+    async (status, hook) => {
+      const app = await Fastify().register(plugin, { replies: true });
+      app.setErrorHandler((_error, _request, reply) => reply.code(500).send({ a: 1, secret: 2 }));
+      app.get(
+        '/',
+        { schema: { response: { [status]: only('a') } }, preSerialization: hook },
+        () => ({ a: 1, secret: 2 }),
+      );
+      const { statusCode, body, headers } = await app.inject('/');
+      expect([statusCode, body, headers['content-type']]).toEqual([
+        status,
+        '{"a":1}',
+        'application/json; charset=utf-8',
+      ]);
+    },
+  );
+
+  it('takes no schema that is for another content type', async () => {
+    const app = await Fastify().register(plugin, { replies: true, pick: true });
+    const other = { content: { 'application/x-other': { schema: only('a') } } };
+    app.post('/', { schema: { body: other, response: { 200: other } } }, ({ body }) => body);
+    expect((await app.inject({ method: 'POST', url: '/', payload: { b: 2 } })).body).toBe(
+      '{"b":2}',
+    );
+  });
+
+  it('leaves a wrapper of res.json in place', async () => {
+    const app = express().use((_request, response, next) => {
+      const own = response.json.bind(response);
+      response.json = (data) => own({ data });
+      next();
+    });
+    app.use(json({ replies: true }), (_request, response) => response.json(1));
+    expect(await (await listen(createServer(app)))('{}')).toEqual([200, '{"data":1}']);
+  });
+
+  it.each([
+    ['ours', json(), [200, 400]],
+    ["Express's", express.json(), [500, 500]],
+  ])("never skips a route's decoder behind a parser of %s", async (_, first, statuses) => {
+    const app = express().use(first, json({ decoder: Named }), (_request, response) =>
+      response.end(),
+    );
+    const post = await listen(createServer(app));
+    expect([(await post('{"a":""}'))[0], (await post('{"a":1}'))[0]]).toEqual(statuses);
+  });
+
+  it("answers 500 for what a schema's own code throws", async () => {
+    const validate = () => Promise.reject(new Error('down'));
+    const options = { decoder: decoder({ '~standard': { version: 1, vendor: 'test', validate } }) };
+    const app = Fastify()
+      .register(plugin, options)
+      .post('/', () => 1);
+    expect((await app.inject({ method: 'POST', url: '/', payload: {} })).statusCode).toBe(500);
+    expect((await (await listen(createServer(express().use(json(options)))))('{}'))[0]).toBe(500);
+  });
+});

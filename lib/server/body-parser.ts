@@ -89,6 +89,10 @@ export class BodyParser {
     this.#decode = this.decodeWith(this.#decoder);
   }
 
+  get decodes(): boolean {
+    return this.#decode !== undefined;
+  }
+
   /** Decodes under these options, where the decoder has none of its own. */
   decodeWith(decoder: Handle, encoding?: string): BodyDecoder {
     return decoder.forBodies(

@@ -67,8 +67,12 @@ function forClients(error: Error): Error {
   );
 }
 
-/** For what parsing threw. */
-export function parseFailed(thrown: unknown): BodyError {
+/** For what parsing threw. What a reviver throws refuses the body, but a schema has issues for that. */
+export function parseFailed(thrown: unknown, byDecoder: boolean): BodyError {
+  if (byDecoder && !isFailure(asError(thrown))) {
+    const own: Error & { statusCode?: number } = asError(thrown);
+    return withStatus(own, own.statusCode ?? 500, 'entity.decode.failed');
+  }
   const error: Error & { code?: unknown } = forClients(asError(thrown));
   const isTooLarge = error.code === 'CAPACITY' || error.code === 'OUT_OF_MEMORY';
   return isTooLarge

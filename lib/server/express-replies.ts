@@ -51,8 +51,17 @@ function instead(original: Send, send: typeof sendJson): Send {
   };
 }
 
+const known = new WeakMap<Send, boolean>();
+
+/** A wrapper may change or redact the value before it calls Express's own, so it is never replaced. */
+function isExpressOwn(send: Send | undefined): send is Send {
+  if (!send) return false;
+  if (!known.has(send)) known.set(send, String(send).includes('json replacer'));
+  return known.get(send)!;
+}
+
 export function answerWithStringify(given: object): void {
   const response = given as Response;
-  if (response.json) response.json = instead(response.json, sendJson);
-  if (response.jsonp) response.jsonp = instead(response.jsonp, sendJsonp);
+  if (isExpressOwn(response.json)) response.json = instead(response.json, sendJson);
+  if (isExpressOwn(response.jsonp)) response.jsonp = instead(response.jsonp, sendJsonp);
 }

@@ -23,7 +23,7 @@ export function namesNoLimit(request: FastifyRequest): boolean {
   return !contextOf(request)?._parserOptions?.limit;
 }
 
-/** Whether the app has called `reply.serializer` or `setReplySerializer`. */
-export function hasOwnSerializer(reply: FastifyReply): boolean {
-  return !!(serializerOfReply(reply) ?? serializerOfScope(contextOf(reply.request)));
+/** What was given to `reply.serializer` or `setReplySerializer`, if anything. */
+export function serializerOf(reply: FastifyReply): unknown {
+  return serializerOfReply(reply) ?? serializerOfScope(contextOf(reply.request));
 }

@@ -2,24 +2,39 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { BodyError } from '../../types/server.js';
 import { stringify } from '../index.js';
-import { hasOwnSerializer } from './fastify-internals.js';
+import { serializerOf } from './fastify-internals.js';
 
-function hasSchema({ request, statusCode }: FastifyReply): boolean {
-  const statuses = Object.keys(request.routeOptions.schema?.response ?? {});
-  const names = [String(statusCode), `${Math.floor(statusCode / 100)}xx`, 'default'];
-  return statuses.some((status) => names.includes(status.toLowerCase()));
+function hasSchema(reply: FastifyReply): boolean {
+  const { request, statusCode } = reply;
+  const all = Object.entries(
+    (request.routeOptions.schema?.response ?? {}) as Record<string, { content?: object }>,
+  );
+  const [[, schema] = []] = [
+    String(statusCode),
+    `${Math.floor(statusCode / 100)}xx`,
+    'default',
+  ].flatMap((name) => all.filter(([status]) => status.toLowerCase() === name));
+  if (!schema?.content) return schema !== undefined;
+  const [type] = String(reply.getHeader('content-type')).split(';');
+  return type.trim() in schema.content || '*/*' in schema.content;
+}
+
+function serialize(this: FastifyReply, value: unknown): string {
+  // If this fails, the error handler's answer starts afresh.
+  this.serializer(null as never);
+  // A later hook may have changed the status.
+  return hasSchema(this) ? (this.serialize(value) as string) : stringify(value);
 }
 
 export function answerWithStringify(fastify: FastifyInstance): void {
   fastify.addHook('preSerialization', (_request, reply, payload, done) => {
-    if (!hasOwnSerializer(reply) && !hasSchema(reply)) {
-      reply.serializer((value: unknown) => {
-        // If this fails, the error handler's answer starts afresh.
-        reply.serializer(null as never);
-        return stringify(value);
-      });
-    }
+    if (!serializerOf(reply)) reply.serializer(serialize);
     done(null, payload);
+  });
+  // A later hook may have thrown.
+  fastify.addHook('onError', (_request, reply, _error, done) => {
+    if (serializerOf(reply) === serialize) reply.serializer(null as never);
+    done();
   });
 }
 

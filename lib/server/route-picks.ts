@@ -2,7 +2,7 @@
 import type { FastifyRequest } from 'fastify';
 import { handleOf, type BodyDecoder } from '../decode/handle.js';
 import { decoder } from '../index.js';
-import type { BodyParser } from './body-parser.js';
+import { mediaTypeOf, type BodyParser } from './body-parser.js';
 
 interface BodySchema {
   readonly $id?: unknown;
@@ -19,6 +19,11 @@ function bundled(body: BodySchema, shared: Record<string, unknown>): object {
   // An id makes each the start of its own references.
   const anyOf = schemas.map((schema, i) => ({ ...schema, $id: schema.$id ?? `body:${i}` }));
   return { anyOf, $defs: [...Object.values(shared), ...anyOf] };
+}
+
+/** A route with a schema for each content type takes any other type unchecked, and so whole. */
+export function hasSchemaFor(request: FastifyRequest, { content }: BodySchema): boolean {
+  return !content || Object.hasOwn(content, mediaTypeOf(request.raw) ?? '');
 }
 
 export class RoutePicks {
