@@ -327,3 +327,30 @@ describe('pointers and queries', () => {
     );
   });
 });
+
+it('shows a replacer plain numbers inside an element, and keeps their spelling', () => {
+  let seen;
+  const json = `{"id":${ID},"p":[2.50]}`;
+  expect(stringify(t.parseDocument(json), (_, value) => ((seen ??= value), value))).toBe(json);
+  expect(seen).toEqual({ id: BigInt(ID), p: [2.5] });
+});
+
+describe('sources that wait for their turn', () => {
+  it('fail the stream, and not the process', async () => {
+    const [a, b] = [new PassThrough(), new PassThrough()];
+    const written = text(stringifyStream({ a, b }));
+    b.destroy(new Error('early'));
+    await setTimeout(5);
+    a.end();
+    await expect(written).rejects.toThrow('early');
+  });
+
+  it('are closed with the stream', async () => {
+    const [a, b] = [new PassThrough(), new PassThrough()];
+    const stream = createStringifyStream();
+    stream.write({ a });
+    stream.write({ b });
+    await once(stream.destroy(), 'close');
+    expect([a.destroyed, b.destroyed]).toEqual([true, true]);
+  });
+});

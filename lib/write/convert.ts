@@ -24,7 +24,7 @@ export class Verbatim {
   constructor(readonly json: string | Buffer) {}
 }
 
-/** A number of an element, in a spelling that a JS number would lose. To a replacer it acts as one. */
+/** A number of an element, in a spelling that a JS number would lose. */
 export class SpelledNumber extends Verbatim {
   override valueOf(): number | bigint {
     const text = this.json as string;
@@ -52,7 +52,29 @@ function afterToJson(how: Writing, value: unknown, key: string | number): unknow
 function asExact(how: Writing, value: unknown, toJSON: object): unknown {
   const json = exactJsonOf(value, toJSON);
   if (json === undefined) return undefined;
-  return how.expand ? (how.expand(json) ?? NULL) : new Verbatim(json);
+  if (!how.expand) return new Verbatim(json);
+  const expanded = how.expand(json) ?? NULL;
+  if (how.replacer) hideSpellings(expanded);
+  return expanded;
+}
+
+const spellings = new WeakMap<object, Map<string, SpelledNumber>>();
+
+/** A replacer sees plain numbers and bigints. One that it leaves in its place gets its spelling back. */
+function hideSpellings(root: unknown): void {
+  const pending = root instanceof Verbatim ? [] : [root];
+  for (const holder of pending) {
+    if (typeof holder !== 'object' || holder === null) continue;
+    for (const [key, member] of Object.entries(holder)) {
+      if (member instanceof SpelledNumber) {
+        spellings.set(
+          holder,
+          (spellings.get(holder) ?? new Map<string, SpelledNumber>()).set(key, member),
+        );
+        Object.defineProperty(holder, key, { value: member.valueOf() });
+      } else if (typeof member === 'object') pending.push(member);
+    }
+  }
 }
 
 /** Stands for an element that is `null`, until the replacer is called. */
@@ -66,7 +88,9 @@ function afterReplacer(
 ): unknown {
   const shown = value === NULL ? null : value instanceof SpelledNumber ? value.valueOf() : value;
   const result = replacer.call(holder, String(key), shown);
-  return Object.is(result, shown) ? value : result;
+  if (value instanceof Verbatim) return Object.is(result, shown) ? value : result;
+  const spelled = spellings.get(holder as object)?.get(String(key));
+  return spelled && Object.is(result, spelled.valueOf()) ? spelled : result;
 }
 
 /** What `holder[key]`, which has been read as `value`, is written as. */

@@ -1,5 +1,6 @@
 // The async iterables in a value that a stream is writing.
 import { types } from 'node:util';
+import { nodeStream } from '../host/node-stream.js';
 import { pullFrom, type Pull } from '../source/pull.js';
 
 /** So many objects are looked at for sources that the writer has not come to. */
@@ -8,6 +9,33 @@ const MOST_SEARCHED = 100_000;
 function stop(pull: () => Pull): void {
   // There is another reason for stopping, and that is what the caller should see.
   void (async () => await pull().stop(true))().catch(() => {});
+}
+
+/** The async iterables in these values. It runs no getter. */
+function sourcesIn(values: readonly unknown[]): AsyncIterable<unknown>[] {
+  const found: AsyncIterable<unknown>[] = [];
+  const seen = new Set(values);
+  for (const value of seen) {
+    if (typeof value !== 'object' || !value || types.isProxy(value) || ArrayBuffer.isView(value))
+      continue;
+    if (Symbol.asyncIterator in value) {
+      found.push(value as AsyncIterable<unknown>);
+      continue;
+    }
+    if (seen.size >= MOST_SEARCHED || (Array.isArray(value) && value.length > MOST_SEARCHED))
+      continue;
+    for (const key of Object.keys(value)) {
+      const member: unknown = Object.getOwnPropertyDescriptor(value, key)?.value;
+      if (typeof member === 'object' && seen.size < MOST_SEARCHED) seen.add(member);
+    }
+  }
+  return found;
+}
+
+/** A Node stream that fails before its turn would end the process. It keeps the error until it is read. */
+export function holdErrors(value: unknown): void {
+  for (const source of sourcesIn([value]))
+    if (source instanceof nodeStream().Stream) source.on('error', () => {});
 }
 
 export class Sources {
@@ -27,31 +55,13 @@ export class Sources {
     this.#ended.add(this.#open.pop()!.source as object);
   }
 
-  /** Closes those that are being read, and any others in these values. It runs no getter. */
+  /** Closes those that are being read, and any others in these values. */
   close(values: readonly unknown[]): void {
-    const seen = new Set(values);
     for (const { source, pull } of this.#open.splice(0).reverse()) {
       this.#ended.add(source as object);
       stop(() => pull);
     }
-    for (const value of seen) {
-      if (
-        typeof value !== 'object' ||
-        value === null ||
-        this.#ended.has(value) ||
-        types.isProxy(value) ||
-        ArrayBuffer.isView(value)
-      )
-        continue;
-      if (Symbol.asyncIterator in value) {
-        stop(() => pullFrom(value as AsyncIterable<unknown>));
-        continue;
-      }
-      const size = Array.isArray(value) ? value.length : 0;
-      for (const key of size > MOST_SEARCHED ? [] : Object.keys(value)) {
-        const member: unknown = Object.getOwnPropertyDescriptor(value, key)?.value;
-        if (typeof member === 'object' && seen.size < MOST_SEARCHED) seen.add(member);
-      }
-    }
+    for (const source of sourcesIn(values))
+      if (!this.#ended.has(source)) stop(() => pullFrom(source));
   }
 }

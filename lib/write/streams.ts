@@ -4,7 +4,7 @@ import { nodeStream } from '../host/node-stream.js';
 import { nextTurn } from '../source/waiting.js';
 import type { Writing } from './convert.js';
 import { Pause, Serializer } from './serializer.js';
-import { Sources } from './sources.js';
+import { holdErrors, Sources } from './sources.js';
 
 export type Format = 'lines' | 'array';
 
@@ -44,7 +44,8 @@ class Outlet {
   flushSoon(): void {
     if (this.isFlushDue) return;
     this.isFlushDue = true;
-    process.nextTick(() => {
+    // A test runner's fake timers replace `nextTick` on its own copy of `process`.
+    process.getBuiltinModule('node:process').nextTick(() => {
       this.isFlushDue = false;
       this.flush();
     });
@@ -86,10 +87,10 @@ class Outlet {
     }
   }
 
-  /** `value` is what was to be written, in which there may be sources too. */
-  close(value: unknown): void {
+  /** `values` are what was to be written, in which there may be sources too. */
+  close(values: unknown[]): void {
     this.serializer.text = '';
-    this.sources.close([value, ...this.serializer.opens.map((open) => open.value)]);
+    this.sources.close([...values, ...this.serializer.opens.map((open) => open.value)]);
     this.want();
   }
 
@@ -112,6 +113,7 @@ export function readableOf(
   signal: AbortSignal | undefined,
 ): Readable {
   let started = false;
+  holdErrors(value);
   async function write(): Promise<void> {
     started = true;
     outlet.serializer.begin(value);
@@ -123,7 +125,7 @@ export function readableOf(
     read: () =>
       started ? outlet.want() : void write().catch((error) => stream.destroy(asFailure(error))),
     destroy(error, done) {
-      if (!stream.readableEnded) outlet.close(value);
+      if (!stream.readableEnded) outlet.close([value]);
       done(error);
     },
   });
@@ -158,12 +160,12 @@ export function transformOf(
       } catch (error) {
         return done(asFailure(error));
       }
-      if (isThrough) endValue(done);
-      else
-        outlet.writeDownTo(depth).then(
-          () => endValue(done),
-          (error) => done(asFailure(error)),
-        );
+      if (isThrough) return endValue(done);
+      holdErrors(value);
+      outlet.writeDownTo(depth).then(
+        () => endValue(done),
+        (error) => done(asFailure(error)),
+      );
     },
     flush(done) {
       if (format === 'array') serializer.endSource();
@@ -171,7 +173,8 @@ export function transformOf(
       done();
     },
     destroy(error, done) {
-      outlet.close(current);
+      const { writableBuffer = [] } = stream as { writableBuffer?: { chunk: unknown }[] };
+      outlet.close([current, ...writableBuffer.map(({ chunk }) => chunk)]);
       done(error);
     },
   });
