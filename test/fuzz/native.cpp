@@ -181,6 +181,7 @@ bool walkText(ParseMemory& parsing, Text text, const ArenaHeader& settings, uint
     const bool isDamaged = words != samplePlan();
     if (root != kLeaveOut) require(runner.run(program) == isSure || isDamaged);
     wasSure |= isSure;
+    if (isSure) header.consumed = program.header->consumed;
     // JS holds the plan, so a damaged one must be harmless too.
     if (root == 2 && text.size > 0) words[choices % words.size()] ^= 1u << text[text.size / 2] % 32;
   }
@@ -219,7 +220,7 @@ void layOut(Engine& engine, Text text) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   static ParseMemory memory;
   if (size < 2) return 0;
-  const Text text{data + 2, size - 2};
+  Text text{data + 2, size - 2};
   ArenaHeader header{};
   header.kernel = static_cast<uint32_t>((data[0] & 3u) % kernelCount());
   header.framing = static_cast<Framing>(data[0] >> 2 & 3);
@@ -229,6 +230,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   layOut(memory.engine, text);
 
   const bool walkWasSure = walkText(memory, text, header, data[1]);
+  // Of a batch, the walk vouches only for what it has consumed.
+  if (walkWasSure) text.size = runner.header.consumed;
   std::vector<uint64_t> words;
   Arena arena = makeArena(words, header);
   parse(memory, text, arena);
