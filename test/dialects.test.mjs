@@ -154,3 +154,11 @@ describeCorpus('dialect files', () => {
       expect(tryParse(readCorpus(path), /strict/.test(path) ? {} : jsonc).ok, path).toBe(false);
   });
 });
+
+it("gives decimal digits under 'bigintString', however the integer is spelled", () => {
+  const options = { ...json5, numbers: 'bigintString' };
+  expect(parse('[0x20000000000001, +9007199254740993]', options)).toEqual([
+    '9007199254740993',
+    '9007199254740993',
+  ]);
+});

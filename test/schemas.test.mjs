@@ -160,7 +160,13 @@ describe('what is built', () => {
     ["ArkType's narrow", type({ a: arkId }).narrow(() => true)],
     ["valibot's loose object", toStandardJsonSchema(v.looseObject({ a: vId }))],
     ["ArkType's morph", type({ a: arkId }).pipe((value) => value)],
-    ['an unknown keyword', z.object({ a: zId }).meta({ minProperties: 2 })],
+    [
+      'an unknown keyword',
+      ofJsonSchema({
+        properties: { a: { properties: { id: { type: 'bigint' } } } },
+        minProperties: 1,
+      }),
+    ],
   ])('has the undeclared members too for %s', (_, schema) => {
     expect(built(schema, text)).toMatchObject({ a: { id: ID }, b: [{ id: 1, n: 2 }], c: 3 });
   });

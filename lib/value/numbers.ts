@@ -27,7 +27,9 @@ function numberOrText(document: Document, index: number): number | string {
   const value = numberAt(tape, index);
   if (tagAt(tape, index) === Tag.Double || Number.isSafeInteger(value)) return value;
   // Plain JSON has one spelling for an integer, so the source need not be looked at.
-  return document.careful ? document.textOf(index) : String(integerAt(tape, index));
+  if (!document.careful) return String(integerAt(tape, index));
+  const text = document.textOf(index);
+  return /^-?\d+$/.test(text) ? text : String(exactNumber(document, index));
 }
 
 export function buildNumber(document: Document, index: number, mode: NumberMode): unknown {
