@@ -2,11 +2,13 @@ import { promises, type PathLike } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { allocateBytes } from '../text/buffers.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
+import { compressionOf, unreadable } from '../text/compression.js';
 import { detectEncoding, type Detected } from '../text/detect.js';
 import { fileName, ioError } from '../text/file.js';
 import { checkDetected, type TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
 import { LONGEST_CHUNK, type Chunks } from './chunks.js';
+import { Inflating } from './inflate.js';
 import { findLineStart, lineCounter, lineFeedOf } from './line-range.js';
 
 /** The lines that begin in bytes `[start, end)`, in a file whose encoding the caller may name. */
@@ -22,6 +24,7 @@ const WHOLE: LineRange = { start: 0, end: Infinity, encoding: undefined };
 export class FileChunks implements Chunks {
   isAtHand = false;
   readonly #name: string;
+  readonly #inflating: Inflating | undefined;
   #opening: Promise<FileHandle> | undefined;
   #ahead: Promise<Buffer> | undefined;
   #buffers: Buffer[] = [];
@@ -36,9 +39,15 @@ export class FileChunks implements Chunks {
     private readonly range = WHOLE,
   ) {
     this.#name = fileName(path);
+    if (range.start === 0 && range.end === Infinity)
+      this.#inflating = new Inflating(() => this.#readStored(), this.#name);
   }
 
-  async read(): Promise<Buffer | undefined> {
+  read(): Promise<Buffer | undefined> {
+    return this.#inflating?.read() ?? this.#readStored();
+  }
+
+  async #readStored(): Promise<Buffer | undefined> {
     try {
       const file = await (this.#opening ??= promises.open(this.path, 'r'));
       if (this.#buffers.length === 0) await this.#prepare(file);
@@ -54,6 +63,7 @@ export class FileChunks implements Chunks {
   }
 
   close(): Promise<void> {
+    this.#inflating?.close();
     this.#closing ??= (this.#opening ?? Promise.resolve())
       .then((file) => file?.close())
       .catch(() => {});
@@ -79,6 +89,12 @@ export class FileChunks implements Chunks {
     const { start, end, encoding } = this.range;
     if (start === 0 && end === Infinity) return;
     const { buffer, bytesRead } = await file.read(Buffer.alloc(4), 0, 4, 0);
+    const kind = compressionOf(buffer);
+    if (kind)
+      throw unreadable(
+        this.#name,
+        `start and end cannot take a part of it, as ${kind} data is read only from its beginning`,
+      );
     this.#detected = detectEncoding(buffer.subarray(0, bytesRead), encoding);
     const lineFeed = lineFeedOf(this.#detected.name);
     this.#position = this.#start = await findLineStart(file, start, lineFeed);

@@ -2,15 +2,17 @@ import { closeSync, fstatSync, openSync, readSync, type PathLike } from 'node:fs
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { badArgument } from '../failure/arguments.js';
-import { JsonError, toError } from '../failure/errors.js';
-import { printable } from '../failure/wording.js';
+import { toError } from '../failure/errors.js';
 import { asBuffer, MAX_BYTES, NO_BYTES } from './buffers.js';
 import { ByteList } from './byte-list.js';
+import { compressionOf, inflateWhole, unreadable } from './compression.js';
 import { tooLarge } from './input.js';
 import { Origin, UTF8 } from './origin.js';
 
 /** One read takes less than 2 GiB. */
 const LARGEST_READ = 1 << 30;
+/** Compression can make a text a little longer. */
+const FRAMING_BYTES = 4096;
 
 /** Checks a path argument, and gives the name that messages use. */
 export function fileName(path: PathLike): string {
@@ -29,17 +31,29 @@ export function startOfFile(path: PathLike): Origin {
 export function ioError(cause: unknown, file: string): unknown {
   if (typeof cause !== 'object' || cause === null || !('syscall' in cause)) return cause;
   const reason = (cause as NodeJS.ErrnoException).message.split(',')[0];
-  const message = printable(`Cannot read ${file}: ${reason}.`);
-  return new JsonError({ code: 'IO_ERROR', message, file, cause });
+  return unreadable(file, reason, cause);
 }
 
-/** Reads a whole file of up to `limit` bytes: into `room` if it fits, else into a padded buffer. */
+/** Reads a whole text of up to `limit` bytes: into `room` if it fits, else into a padded buffer. */
 export function readWholeFile(
   path: PathLike,
   start: Origin,
   limit: number,
   room: Buffer = NO_BYTES,
 ): Buffer {
+  const stored = readBytes(
+    path,
+    start,
+    Math.min(limit + limit / 256 + FRAMING_BYTES, MAX_BYTES),
+    room,
+  );
+  const kind = stored && compressionOf(stored);
+  const text = kind ? inflateWhole(stored, kind, start.file ?? '', limit) : stored;
+  if (!text || text.length > limit) throw toError(tooLarge(limit, start));
+  return text;
+}
+
+function readBytes(path: PathLike, start: Origin, limit: number, room: Buffer): Buffer | undefined {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
@@ -58,7 +72,7 @@ export function readWholeFile(
       if (read === 0) return list.view();
       list.length += read;
     }
-    throw toError(tooLarge(limit, start));
+    return undefined;
   } catch (error) {
     throw ioError(error, start.file ?? '');
   } finally {
