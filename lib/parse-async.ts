@@ -20,7 +20,7 @@ import { PARSE_DEFAULTS, PARSE_RULES } from './options/value.js';
 import { chunksOf } from './source/chunks.js';
 import { FileChunks } from './source/file-chunks.js';
 import { readSource, SMALL, wholeInput } from './source/read-source.js';
-import { validateChunks } from './source/validate.js';
+import { validateChunks } from './stream/validate.js';
 import { inTurns } from './source/waiting.js';
 import { buildInSlices } from './value/build.js';
 import { orThrow, valueOfInput } from './value/from-input.js';

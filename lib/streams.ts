@@ -28,9 +28,11 @@ import { VALUE_DEFAULTS, VALUE_RULES } from './options/value.js';
 import { chunksOf, type Chunks } from './source/chunks.js';
 import { FileChunks } from './source/file-chunks.js';
 import type { Window } from './source/window.js';
-import { PumpedStream, type DocumentStream } from './stream/document-stream.js';
+import { PumpedStream, type DocumentStream, type EntryStream } from './stream/document-stream.js';
 import type { Framer } from './stream/framer.js';
-import { LineFramer } from './stream/line-framer.js';
+import { framerFor } from './stream/formats.js';
+import { Pump, type Plan } from './stream/pump.js';
+import { Elements, Entries } from './stream/supplies.js';
 import { parseTransform } from './stream/parse-stream.js';
 import { ValueFramer } from './stream/value-framer.js';
 
@@ -64,19 +66,32 @@ const TRANSFORM_RULES: Rules<typeof TRANSFORM_DEFAULTS> = {
 const ARRAY_DEFAULTS = { ...STREAM_DEFAULTS, pointer: '' };
 const ARRAY_RULES = { ...READ_RULES, ...ABORT_RULES, ...ON_ERROR_RULES, pointer: checkString };
 
+function planOfMany(settings: typeof STREAM_DEFAULTS, refusesNull = false): Plan {
+  const framer = (window: Window): Framer => framerFor(settings.format, window, settings);
+  return { settings, each: settings, isLines: settings.format === 'lines', refusesNull, framer };
+}
+
 function manyDocuments(
   chunks: Chunks,
   settings: typeof STREAM_DEFAULTS,
   refusesNull = false,
 ): DocumentStream {
-  const isLines = settings.format === 'lines';
-  const framer = (window: Window): Framer =>
-    isLines ? new LineFramer(window, settings) : new ValueFramer(window, settings);
-  return new PumpedStream(
-    chunks,
-    { settings, each: settings, isLines, refusesNull, framer },
-    settings.onError,
+  return new PumpedStream(chunks, planOfMany(settings, refusesNull), settings.onError, Elements);
+}
+
+/** @internal For the command, which reads the tape itself. */
+export function pumpOfMany(source: Source, options: ReadOptions & ManyOptions): Pump {
+  return new Pump(
+    chunksOf(source),
+    planOfMany(resolveOptions(options, STREAM_RULES, STREAM_DEFAULTS)),
   );
+}
+
+function planOfChildren(settings: typeof ARRAY_DEFAULTS, hasKeys: boolean): Plan {
+  const tokens = splitPointer(settings.pointer);
+  if (!Array.isArray(tokens)) throw toError(tokens);
+  const framer = (window: Window): Framer => new ValueFramer(window, settings, tokens, hasKeys);
+  return { settings, each: { ...settings, containerRoot: false }, isLines: false, hasKeys, framer };
 }
 
 /**
@@ -92,7 +107,7 @@ export function streamMany(
 }
 
 /**
- * Like `streamMany`, for a file. `start` and `end` take the lines that begin in those bytes, so
+ * Like `streamMany`, for a file, which may be compressed. `start` and `end` take the lines that begin in those bytes, so
  * ranges that tile a file give every line once.
  */
 export function loadMany(
@@ -119,15 +134,21 @@ export function streamArray(
   options?: ReadOptions & OnErrorOptions & AbortOptions & { pointer?: string | undefined },
 ): DocumentStream {
   const settings = resolveOptions(options, ARRAY_RULES, ARRAY_DEFAULTS);
-  const tokens = splitPointer(settings.pointer);
-  if (!Array.isArray(tokens)) throw toError(tokens);
-  const each = { ...settings, containerRoot: false };
-  const framer = (window: Window): Framer => new ValueFramer(window, settings, tokens);
-  return new PumpedStream(
-    chunksOf(source),
-    { settings, each, isLines: false, framer },
-    settings.onError,
-  );
+  const plan = planOfChildren(settings, false);
+  return new PumpedStream(chunksOf(source), plan, settings.onError, Elements);
+}
+
+/**
+ * Like `streamArray`, for the members of the object at `pointer`. It gives every pair, repeated keys
+ * too, and throws its failure unless `onError` is a function.
+ */
+export function streamObject(
+  source: Source,
+  options?: ReadOptions & OnErrorOptions & AbortOptions & { pointer?: string | undefined },
+): EntryStream {
+  const settings = resolveOptions(options, ARRAY_RULES, ARRAY_DEFAULTS);
+  const plan = planOfChildren(settings, true);
+  return new PumpedStream(chunksOf(source), plan, settings.onError, Entries);
 }
 
 /**

@@ -128,9 +128,9 @@ export interface OnErrorOptions {
 export interface ManyOptions extends OnErrorOptions {
   /**
    * `'lines'` (the default) is NDJSON. `'concatenated'` allows any white space, or none, between
-   * documents, and ends at the first failure.
+   * documents, and ends at the first failure. `'sequence'` is RFC 7464, where a bad record costs only itself.
    */
-  format?: 'lines' | 'concatenated' | undefined;
+  format?: 'lines' | 'concatenated' | 'sequence' | undefined;
 }
 
 /** Takes the lines that begin in bytes `[start, end)` of a file. */

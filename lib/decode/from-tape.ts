@@ -2,7 +2,7 @@
 // the walk is not sure of, so it alone decides what is a value of the wrong type.
 import type { Failure } from '../../types/failure.js';
 import type { Document } from '../document/document.js';
-import { wrongType } from '../document/navigate.js';
+import { isRemoved, wrongType } from '../document/navigate.js';
 import { bigIntOf } from '../document/scalars.js';
 import { toError } from '../failure/errors.js';
 import { withArticle } from '../failure/wording.js';
@@ -102,7 +102,7 @@ export class Picking {
           key = stringAt(document.tape, next);
           wants = open.wants.members.get(key) ?? open.wants.rest!;
           open.index = skip(document.tape, next + 1);
-          if (this.#isRemoved(key, next + 1)) delete into[key];
+          if (isRemoved(document, key, next + 1)) delete into[key];
           else index = next + 1;
         }
       }
@@ -166,17 +166,6 @@ export class Picking {
       wants = next;
     }
     return wants;
-  }
-
-  /** Whether `protoKeys: 'remove'` leaves this member out. */
-  #isRemoved(key: string, value: number): boolean {
-    const { document } = this;
-    if (document.settings.protoKeys !== 'remove') return false;
-    if (key !== 'constructor') return key === '__proto__';
-    return (
-      tagAt(document.tape, value) === Tag.Object &&
-      findMember(document, value, 'prototype') !== NOT_FOUND
-    );
   }
 
   #refusal({ code, reason, pointer }: Failure, index: number): Error {

@@ -100,3 +100,10 @@ export function followPath(document: Document, index: number, path: string): num
   }
   return index;
 }
+
+/** Whether `protoKeys: 'remove'` leaves out the member with this key and value. */
+export function isRemoved(document: Document, key: string, value: number): boolean {
+  if (document.settings.protoKeys !== 'remove') return false;
+  if (key !== 'constructor') return key === '__proto__';
+  return findChild(document, value, 'prototype') !== NOT_FOUND;
+}

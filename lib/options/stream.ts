@@ -5,7 +5,7 @@ import type { Rules } from './resolve.js';
 export type OnError = NonNullable<OnErrorOptions['onError']>;
 
 export interface ManySettings {
-  readonly format: 'lines' | 'concatenated';
+  readonly format: 'lines' | 'concatenated' | 'sequence';
   readonly onError: OnError;
 }
 
@@ -26,7 +26,7 @@ export const ON_ERROR_RULES: Rules<Pick<ManySettings, 'onError'>> = {
 };
 
 export const MANY_RULES: Rules<ManySettings> = {
-  format: (value, name) => checkChoice(value, name, ['lines', 'concatenated']),
+  format: (value, name) => checkChoice(value, name, ['lines', 'concatenated', 'sequence']),
   ...ON_ERROR_RULES,
 };
 

@@ -10,6 +10,8 @@ interface Scene {
   /** The character at the fault, with the rest of its word; and the text before it. */
   readonly ahead: string;
   readonly behind: string;
+  /** The first few bytes from the fault on, one character each. */
+  readonly bytes: string;
   /** The whole bare word that the fault is in. */
   readonly word: string;
   readonly atRoot: boolean;
@@ -81,6 +83,17 @@ const CAUSES: readonly Cause[] = [
     atRoot &&
     ahead === '\x1f' &&
     'These are gzip bytes: decompress them first, with zlib.gunzip or gunzip.',
+  ({ atRoot, bytes }) =>
+    atRoot &&
+    bytes.startsWith('(\xb5/\xfd') &&
+    'These are zstd bytes: decompress them first, with zlib.zstdDecompress or unzstd.',
+  ({ ahead }) =>
+    ahead === '\x1e' &&
+    "This is a record separator, as in a JSON text sequence (RFC 7464): pass format: 'sequence'.",
+  ({ atRoot, bytes }) =>
+    atRoot &&
+    /^(?:data|event|id|retry):/.test(bytes) &&
+    'This looks like server-sent events: take the text behind each "data:" first.',
   ({ atRoot, ahead }) => atRoot && ahead === 'PK' && 'This is a ZIP archive: unpack it first.',
   ({ code, place }) =>
     code === 'INVALID_ENCODING' &&
@@ -181,6 +194,8 @@ function wordAhead(reader: Reader, fault: Fault): string {
 export function wordMayGoOn(reader: Reader): boolean {
   const { fault, base, end, final } = reader.scanner;
   const left = base + end - fault!.at;
+  if (!final && left < 4 && reader.expect === Expect.Root && wordAhead(reader, fault!) === '(')
+    return true;
   return !final && left < LONGEST_WORD && WORD.exec(wordAhead(reader, fault!))![0].length === left;
 }
 
@@ -203,6 +218,7 @@ export function likelyCause(fault: Fault, reader: Reader, place: Origin): string
     code,
     ahead,
     behind,
+    bytes: asBuffer(scanner.bytes).toString('latin1', pos, Math.min(scanner.end, pos + 6)),
     word,
     atRoot: reader.expect === Expect.Root,
     json5: scanner.json5,

@@ -1,6 +1,7 @@
 // Turns what a framer finds into runs of documents on a tape.
 import type { Failure } from '../../types/failure.js';
 import type { Document } from '../document/document.js';
+import { isRemoved } from '../document/navigate.js';
 import type { DocumentReader } from '../document/read.js';
 import { JsonElement } from '../element/element.js';
 import { toError, toFailure } from '../failure/errors.js';
@@ -8,7 +9,7 @@ import { addon } from '../native/addon.js';
 import { Status } from '../native/protocol.js';
 import type { OnError } from '../options/stream.js';
 import type { Arena } from '../tape/arena.js';
-import { isContainer, Layout, skip, tagAt, tapeLength } from '../tape/tape.js';
+import { isContainer, Layout, skip, stringAt, tagAt, tapeLength } from '../tape/tape.js';
 import { Next, type Framer, type Offer } from './framer.js';
 
 /** A batch of the usual size fits in a core's own cache, with its tape. */
@@ -24,7 +25,7 @@ function parseInto(arena: Arena, reader: DocumentReader, offer: Offer): Status {
 }
 
 /** Whether the offer has become a batch. */
-function parseOffer(reader: DocumentReader, offer: Offer): boolean {
+export function parseOffer(reader: DocumentReader, offer: Offer): boolean {
   const { memory } = reader;
   try {
     memory.expect(offer.bytes.length);
@@ -48,6 +49,9 @@ export class Batches {
   size: number;
   /** Gets each offer first. If it takes it, the documents are its own to give out, and none wait here. */
   shortcut: ((offer: Offer, framer: Framer) => boolean) | undefined = undefined;
+  /** Among members: the key of the one that `takeKey` has come to. */
+  key = '';
+  private keysOnTape = false;
   /** The failure that ended the documents, if an element has carried it out. */
   private ending: Failure | undefined = undefined;
 
@@ -57,6 +61,15 @@ export class Batches {
   ) {
     this.document = reader.document;
     this.size = Math.min(USUAL_SIZE, largestSize);
+  }
+
+  /** Among members, this comes before each value is taken. False if `protoKeys` has removed that one. */
+  takeKey(): boolean {
+    const { document } = this;
+    if (this.keysOnTape) this.key = stringAt(document.tape, this.index++);
+    if (!isRemoved(document, this.key, this.index)) return true;
+    this.index = skip(document.tape, this.index);
+    return false;
   }
 
   /** Lends out the next document that is waiting. */
@@ -94,6 +107,8 @@ export class Batches {
     if (offer && this.take(framer, offer) && this.index < this.end) return Next.Documents;
     const next = framer.single(this.reader);
     if (next === Next.Documents) {
+      this.key = framer.lastKey ?? '';
+      this.keysOnTape = false;
       this.index = document.root;
       this.end = skip(document.tape, document.root);
       const roomy = Math.max(this.size, document.length * DOCUMENTS_PER_BATCH);
@@ -120,6 +135,7 @@ export class Batches {
     document.origin = framer.accept(arena);
     this.index = document.first = first;
     this.end = end;
+    this.keysOnTape = true;
     return true;
   }
 }

@@ -8,10 +8,10 @@ import type { Scanner } from '../reader/scanner.js';
 import { tokenText } from '../reader/token-values.js';
 import { failureAt } from '../text/input.js';
 
-export class ArrayFinder {
-  /** Why the array cannot be had. */
+export class ContainerFinder {
+  /** Why the container cannot be had. */
   failure: Failure | undefined;
-  /** How many of the open containers lie on the way to the array, itself included. */
+  /** How many of the open containers lie on the way to it, itself included. */
   #matched = 0;
   /** In the innermost of those: whether the next value is the one wanted, and how many have gone. */
   #keyMatches = false;
@@ -20,24 +20,25 @@ export class ArrayFinder {
 
   constructor(
     private readonly tokens: readonly string[],
+    private readonly kind: 'array' | 'object',
     private readonly locate: Locate,
   ) {}
 
-  /** Whether the reader is inside the array. */
+  /** Whether the reader is inside the container. */
   get isInside(): boolean {
     return this.#matched > this.tokens.length;
   }
 
   /** A key of the object at `depth`, where the root is at 1. */
   key(scanner: Scanner, depth: number): void {
-    if (depth !== this.#matched) return;
+    if (depth !== this.#matched || this.isInside) return;
     const key = this.tokens[depth - 1];
     this.#keyMatches = tokenText(scanner) === key;
     // Look-ups take the last of equal keys, and the items under the first have gone already.
     if (this.#keyMatches && this.#found) {
       this.#fail(
         'DUPLICATE_KEY',
-        `The key ${quote(key)}, on the way to the streamed array, is repeated`,
+        `The key ${quote(key)}, on the way to the streamed ${this.kind}, is repeated`,
         scanner.tokenStart,
       );
     }
@@ -54,13 +55,17 @@ export class ArrayFinder {
     const needsObject = !isLast && !/^(?:-|\d+)$/.test(this.tokens[depth]);
     if (type === 'array' && !isLast)
       this.failure ??= leadingZero(joinPointer(this.tokens), this.tokens[depth]);
-    if (type === 'object' ? !isLast : type === 'array' && !needsObject) {
+    if (isLast ? type === this.kind : type === 'object' || (type === 'array' && !needsObject)) {
       this.#matched++;
       this.#position = 0;
       this.#found = isLast;
       return;
     }
-    const expected = isLast ? 'an array' : needsObject ? 'an object' : 'an array or an object';
+    const expected = isLast
+      ? withArticle(this.kind)
+      : needsObject
+        ? 'an object'
+        : 'an array or an object';
     this.#fail(
       'INCORRECT_TYPE',
       `Expected ${expected} at ${this.#name(depth)} but found ${withArticle(type)}`,

@@ -11,7 +11,7 @@ import type { Chunks } from '../source/chunks.js';
 import { Next } from './framer.js';
 import { PullIterator, type Supply } from './pull-iterator.js';
 import { Pump, type Plan } from './pump.js';
-import { Elements, Values } from './supplies.js';
+import { Values } from './supplies.js';
 import { ValueBatches } from './value-batches.js';
 
 /**
@@ -35,33 +35,57 @@ export interface DocumentStream extends AsyncIterable<JsonElement> {
   ): AsyncIterableIterator<Built<N, R>[]>;
 }
 
+/** The members of an object as they arrive, repeated keys too. It is read like a `DocumentStream`. */
+export interface EntryStream extends AsyncIterable<[key: string, element: JsonElement]> {
+  /** Visits each member, with no promise for each. A thenable that `visit` returns is awaited. */
+  forEach(visit: (element: JsonElement, key: string) => unknown): Promise<void>;
+  /** Each key, with what a decoder makes of its value. */
+  values<T>(decoder: Decoder<T>): AsyncIterableIterator<[key: string, value: T]>;
+  /** Each key, with its value as plain JS. */
+  values<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): AsyncIterableIterator<[key: string, value: Built<N, R>]>;
+  /** Like `values`, in arrays that are never empty. */
+  batches<T>(decoder: Decoder<T>): AsyncIterableIterator<[key: string, value: T][]>;
+  batches<N extends NumberMode = 'number', R extends Reviver | undefined = undefined>(
+    options?: ValueOptions<N, R>,
+  ): AsyncIterableIterator<[key: string, value: Built<N, R>][]>;
+}
+
+type Supplier<Item> = new (pump: Pump, onError: OnError) => Supply<Item>;
+
 /** @internal */
-export class PumpedStream implements DocumentStream {
+export class PumpedStream<Item> {
+  readonly #Supplier: Supplier<Item>;
   readonly #chunks: Chunks;
   readonly #plan: Plan;
   readonly #onError: OnError;
   #used = false;
 
-  constructor(chunks: Chunks, plan: Plan, onError: OnError) {
+  constructor(chunks: Chunks, plan: Plan, onError: OnError, supplier: Supplier<Item>) {
+    this.#Supplier = supplier;
     this.#chunks = chunks;
     this.#plan = plan;
     this.#onError = onError;
   }
 
-  [Symbol.asyncIterator](): AsyncIterableIterator<JsonElement> {
+  [Symbol.asyncIterator](): AsyncIterableIterator<Item> {
     const pump = this.#start();
-    return new PullIterator(pump, new Elements(pump, this.#onError));
+    return new PullIterator(pump, new this.#Supplier(pump, this.#onError));
   }
 
-  async forEach(visit: (element: JsonElement) => unknown): Promise<void> {
+  async forEach(visit: (element: JsonElement, key: string) => unknown): Promise<void> {
     checkFunction(visit, 'visit');
     const pump = this.#start();
-    const elements = new Elements(pump, this.#onError);
+    const elements = new this.#Supplier(pump, this.#onError);
+    const take = (
+      this.#plan.hasKeys ? ([key, element]: [string, JsonElement]) => visit(element, key) : visit
+    ) as (item: Item) => unknown;
     try {
       for (
-        let waiting = visitAll(pump, elements, visit);
+        let waiting = visitAll(pump, elements, take);
         waiting;
-        waiting = visitAll(pump, elements, visit)
+        waiting = visitAll(pump, elements, take)
       )
         await waiting;
     } finally {
@@ -94,10 +118,10 @@ export class PumpedStream implements DocumentStream {
 }
 
 /** Visits elements until there is something to wait for. `undefined` at the end. */
-function visitAll(
+function visitAll<Item>(
   pump: Pump,
-  elements: Elements,
-  visit: (element: JsonElement) => unknown,
+  elements: Supply<Item>,
+  visit: (item: Item) => unknown,
 ): PromiseLike<unknown> | undefined {
   for (;;) {
     const next = elements.poll();

@@ -39,6 +39,10 @@ export interface Framer {
   /** It has not, and so many of its bytes are for `single`. */
   refuse(length: number): void;
   single(reader: DocumentReader): Next | Failure;
+  /** Whether nothing can follow what `single` has just given. */
+  readonly ended: boolean;
+  /** Among the members of an object: the key of the value that `single` has just given. */
+  readonly lastKey?: string;
   /** How many bytes are at hand and not yet taken. */
   readonly waiting: number;
   /** Called before the window gets more. */

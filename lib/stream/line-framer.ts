@@ -4,12 +4,20 @@ import type { ReadSettings } from '../options/read.js';
 import { Char, isSpace } from '../reader/characters.js';
 import type { Window } from '../source/window.js';
 import { Framing } from '../tape/arena.js';
+import { compressionOf, HEAD } from '../text/compression.js';
 import { tooLarge } from '../text/input.js';
 import { UTF8, type Origin } from '../text/origin.js';
 import { Next, readOne, type Framer, type Offer, type Taken } from './framer.js';
+import { cutOffRecord, RECORD_SEPARATOR, textBeforeRecords } from './sequence.js';
 
-/** One document a line. Only LF ends a line, and a bad line costs only itself. */
+const ZIP = Buffer.from('PK\x03\x04');
+
+/**
+ * One document a line. Only LF ends a line, and a bad line costs only itself. In a sequence, the
+ * record separator stands in the place of LF.
+ */
 export class LineFramer implements Framer {
+  ended = false;
   /** Up to this offset in the whole text, lines go one at a time. */
   #singleUntil = 0;
   /** So many bytes from the window's start on hold no line feed. */
@@ -20,6 +28,7 @@ export class LineFramer implements Framer {
   constructor(
     private readonly window: Window,
     private readonly settings: ReadSettings,
+    private readonly isSequence: boolean,
   ) {}
 
   get waiting(): number {
@@ -28,7 +37,8 @@ export class LineFramer implements Framer {
 
   offer(most: number): Offer | undefined {
     const { bytes, base, start, end } = this.window;
-    if (this.#skipping || base + start < this.#singleUntil) return undefined;
+    if (this.isSequence || this.ended || this.#skipping || base + start < this.#singleUntil)
+      return undefined;
     const from = start + this.#searched;
     const lineFeed = bytes.subarray(from, Math.min(end, start + most)).lastIndexOf(Char.LineFeed);
     if (lineFeed < 0) return undefined;
@@ -58,14 +68,21 @@ export class LineFramer implements Framer {
   single(reader: DocumentReader): Next | Failure {
     const { window } = this;
     const { maxCapacity } = this.settings;
+    const separator = this.isSequence ? RECORD_SEPARATOR : Char.LineFeed;
+    if (this.ended) return Next.End;
     while (window.start < window.end) {
       const { bytes, start, origin } = window;
-      const found = bytes.subarray(start + this.#searched, window.end).indexOf(Char.LineFeed);
+      const isFirst = window.base + start === 0;
+      const head = isFirst && bytes.subarray(0, Math.min(HEAD, window.end));
+      // Pieces of compressed bytes can be valid documents.
+      this.ended = head && (compressionOf(head) !== undefined || head.equals(ZIP));
+      if (this.ended) return readOne(reader, head as Buffer, origin)!;
+      const found = bytes.subarray(start + this.#searched, window.end).indexOf(separator);
       const isWhole = found >= 0 || window.final;
       const end = found < 0 ? window.end : start + this.#searched + found;
       const line = bytes.subarray(
         start,
-        end > start && bytes[end - 1] === Char.Return ? end - 1 : end,
+        !this.isSequence && end > start && bytes[end - 1] === Char.Return ? end - 1 : end,
       );
       const wasSkipping = this.#skipping;
       if (!isWhole && !wasSkipping && line.length <= maxCapacity) {
@@ -77,9 +94,15 @@ export class LineFramer implements Framer {
       window.dropTo(found < 0 ? end : end + 1);
       if (wasSkipping) continue;
       if (line.length > maxCapacity)
-        return tooLarge(maxCapacity, origin, hintOnLineEnds(line.subarray(0, maxCapacity)));
+        return tooLarge(
+          maxCapacity,
+          origin,
+          this.isSequence ? '' : hintOnLineEnds(line.subarray(0, maxCapacity)),
+        );
       if (line.every(isSpace)) continue;
-      const failure = readOne(reader, line, origin);
+      if (this.isSequence && isFirst) return textBeforeRecords(origin);
+      const failure =
+        readOne(reader, line, origin) ?? (this.isSequence ? cutOffRecord(line, origin) : undefined);
       // In a dialect, a line may hold nothing but a comment.
       if (failure?.code !== 'EMPTY') return failure ?? Next.Documents;
     }

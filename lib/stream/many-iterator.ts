@@ -11,8 +11,7 @@ import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { Origin, UTF8 } from '../text/origin.js';
 import { Batches, USUAL_SIZE } from './batches.js';
 import { Next, type Framer } from './framer.js';
-import { LineFramer } from './line-framer.js';
-import { ValueFramer } from './value-framer.js';
+import { framerFor } from './formats.js';
 
 /**
  * The input is copied. New memory measured a third of the time, so an iterator that ends leaves its
@@ -26,7 +25,6 @@ export class ManyIterator implements IterableIterator<JsonElement> {
   private readonly batches: Batches;
   private readonly window = new Window();
   private readonly onError: OnError;
-  private readonly isLines: boolean;
   private framer: Framer | undefined;
   private refusal: Failure | undefined;
   /** The generation that the last step left, if there was one. */
@@ -41,13 +39,13 @@ export class ManyIterator implements IterableIterator<JsonElement> {
     // A batch that grew could outgrow what the parser has reserved.
     this.batches = new Batches(reader, Math.min(USUAL_SIZE, many.maxCapacity));
     const settings = { ...reader.settings, maxCapacity: many.maxCapacity };
-    const isLines = (this.isLines = many.format === 'lines');
+    const isLines = many.format === 'lines';
     const decoder = new ChunkDecoder(settings, new Origin(UTF8, undefined, !isLines));
     const { window } = this;
     [window.bytes, spare] = [spare, NO_BYTES];
     try {
       window.add(decoder, input, true);
-      this.framer = isLines ? new LineFramer(window, settings) : new ValueFramer(window, settings);
+      this.framer = framerFor(many.format, window, settings);
     } catch (error) {
       this.refusal = toFailure(error);
     }
@@ -92,7 +90,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
       if (typeof next === 'object') {
         if (this.onError === 'throw') this.return();
         this.generation = batches.document.generation;
-        const element = batches.fail(next, this.onError, !this.isLines || !this.framer);
+        const element = batches.fail(next, this.onError, this.framer?.ended ?? true);
         if (element) return element;
         // The callback may have stepped this iterator itself.
         if (batches.index < batches.end) return this.next().value;

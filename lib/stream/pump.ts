@@ -26,6 +26,8 @@ export interface Plan {
   readonly isLines: boolean;
   /** For values that go into a Node stream, which would end at a `null`. */
   readonly refusesNull?: boolean;
+  /** Whether the documents are the members of an object. */
+  readonly hasKeys?: boolean;
   framer(window: Window): Framer;
 }
 
@@ -58,7 +60,7 @@ export class Pump {
 
   /** Whether nothing can follow the failure that `poll` has just given. */
   get endsAtFailure(): boolean {
-    return this.#closed || !this.plan.isLines;
+    return this.#closed || this.#framer?.ended === true;
   }
 
   /** Ends the last loan and looks for documents, without waiting. After `More`, call `wait`. */

@@ -33,6 +33,30 @@ export class Elements implements Supply<JsonElement> {
   }
 }
 
+/** The members of an object. Their stream throws its failure, unless a function takes it. */
+export class Entries implements Supply<[string, JsonElement]> {
+  item!: [string, JsonElement];
+
+  constructor(
+    private readonly pump: Pump,
+    private readonly onError: OnError,
+  ) {}
+
+  poll(): Next {
+    const { pump, onError } = this;
+    const { batches } = pump;
+    for (;;) {
+      const next = pump.poll();
+      if (typeof next === 'object')
+        batches.fail(next, onError === 'yield' ? 'throw' : onError, true);
+      else if (next !== Next.Documents) return next;
+      else if (batches.takeKey()) break;
+    }
+    this.item = [batches.key, batches.lend()];
+    return Next.Documents;
+  }
+}
+
 export class Values implements Supply<unknown> {
   item: unknown = undefined;
   private values: unknown[] = [];

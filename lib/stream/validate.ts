@@ -4,28 +4,25 @@ import { toFailure } from '../failure/errors.js';
 import type { ReadSettings } from '../options/read.js';
 import type { AbortSettings } from '../options/stream.js';
 import { Step } from '../reader/fault.js';
-import type { Listener } from '../reader/reader.js';
 import { typeOfToken } from '../reader/words.js';
-import type { Chunks } from './chunks.js';
-import { readChunks } from './gather.js';
-import { WindowReader } from './window-reader.js';
+import type { Chunks } from '../source/chunks.js';
+import { readChunks } from '../source/gather.js';
+import { Skimmer, type Visitor } from './skimmer.js';
 
 /** Checks one document chunk by chunk, and keeps none of it. */
 export async function validateChunks(
   chunks: Chunks,
   settings: ReadSettings & AbortSettings,
 ): Promise<Result<JsonType>> {
-  let reading: WindowReader | undefined;
+  let skimmer: Skimmer | undefined;
   let type: JsonType = 'null';
   const sawRoot = (found: JsonType): void => {
     type = found;
-    reading!.reader.listener = undefined;
+    skimmer!.visitor = {};
   };
-  const rootListener: Listener = {
+  const visitor: Visitor = {
     open: (isObject) => sawRoot(isObject ? 'object' : 'array'),
     scalar: (scanner) => sawRoot(typeOfToken(scanner.token)),
-    close() {},
-    key() {},
   };
   try {
     return await readChunks(
@@ -33,10 +30,10 @@ export async function validateChunks(
       settings,
       settings.signal,
       (window): Result<JsonType> | undefined => {
-        const step = (reading ??= new WindowReader(window, settings, rootListener)).read();
+        skimmer ??= Object.assign(new Skimmer(window, settings), { visitor });
+        const step = skimmer.read();
         if (step === Step.Done) return { ok: true, value: type };
-        if (step === Step.Fault) return { ok: false, error: reading.failure() };
-        reading.release();
+        if (step === Step.Fault) return { ok: false, error: skimmer.reading.failure() };
         return undefined;
       },
     );

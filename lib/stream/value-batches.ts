@@ -59,7 +59,7 @@ export class ValueBatches implements Supply<unknown[]> {
   ) {
     // The pump has turned any encoding into UTF-8.
     this.settings = { ...pump.plan.each, encoding: undefined, numbers, reviver };
-    if (suitsWalk(this.settings))
+    if (suitsWalk(this.settings) && !pump.plan.hasKeys)
       pump.batches.shortcut = (offer, framer) => this.walk(offer, framer);
   }
 
@@ -106,8 +106,10 @@ export class ValueBatches implements Supply<unknown[]> {
     else if (next !== Next.Documents) return next;
     const { batches } = this.pump;
     if (batches.index >= batches.end) return Next.Documents;
+    const { hasKeys } = this.pump.plan;
+    if (hasKeys && !batches.takeKey()) return Next.Documents;
     const { document, index } = batches;
-    if (!this.takeRun()) {
+    if (hasKeys || !this.takeRun()) {
       document.root = index;
       batches.index = skip(document.tape, index);
       const { value, error } =
@@ -170,11 +172,17 @@ export class ValueBatches implements Supply<unknown[]> {
       this.rows = rows;
       this.position = 0;
       this.placeOf = placeOf;
-    } else if (this.item.length === 0) {
+    } else if (this.item.length === 0 && !this.pump.plan.hasKeys) {
       this.item = rows;
     } else {
-      for (const row of rows) this.item.push(row);
+      for (const row of rows) this.give(row);
     }
+  }
+
+  /** Members are taken one at a time, so the last key is this one's. */
+  private give(value: unknown): void {
+    const { plan, batches } = this.pump;
+    this.item.push(plan.hasKeys ? [batches.key, value] : value);
   }
 
   private judge(): Next {
@@ -208,6 +216,6 @@ export class ValueBatches implements Supply<unknown[]> {
     if (verdict.issues) this.refuse(mismatch(verdict.issues, this.placeOf(this.position - 1)));
     else if (verdict.value === null && this.pump.plan.refusesNull)
       this.refuse(nullRow(this.placeOf(this.position - 1)));
-    else this.item.push(verdict.value);
+    else this.give(verdict.value);
   }
 }

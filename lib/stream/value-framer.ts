@@ -6,25 +6,26 @@ import { Char, isSpace } from '../reader/characters.js';
 import { Expect, Step } from '../reader/fault.js';
 import type { Listener, Reader } from '../reader/reader.js';
 import type { Scanner } from '../reader/scanner.js';
+import { tokenText } from '../reader/token-values.js';
 import { Token, typeOfToken } from '../reader/words.js';
 import { WindowReader } from '../source/window-reader.js';
 import type { Window } from '../source/window.js';
 import { Framing } from '../tape/arena.js';
 import { tooLarge } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
-import { ArrayFinder } from './array-finder.js';
+import { ContainerFinder } from './container-finder.js';
 import { Next, readOne, type Framer, type Offer, type Taken } from './framer.js';
 
 const NONE = -1;
 
 /**
- * Documents that only the grammar tells apart: concatenated ones, or the items of one array.
+ * Documents that only the grammar tells apart: concatenated ones, or the children of one container.
  * The careful reader finds their ends, and checks what lies around them. The first failure is the end.
  */
 export class ValueFramer implements Framer, Listener {
   readonly #reading: WindowReader;
   readonly #reader: Reader;
-  readonly #finder: ArrayFinder | undefined;
+  readonly #finder: ContainerFinder | undefined;
   /** How many containers are open around a document. */
   readonly #depth: number;
   /** Offsets in the whole text. */
@@ -35,19 +36,23 @@ export class ValueFramer implements Framer, Listener {
   #singleUntil = 0;
   /** Where the window ended when a batch left nothing in it but the start of a container. */
   #cutAt = NONE;
-  #ended = false;
+  ended = false;
+  lastKey = '';
 
-  /** With `tokens`, the documents are the items of the array at that pointer. */
+  /** With `tokens`, the documents are the children of the container at that pointer. */
   constructor(
     private readonly window: Window,
     private readonly settings: ReadSettings,
     tokens?: readonly string[],
+    private readonly hasKeys = false,
   ) {
     this.#reading = new WindowReader(window, settings, this);
     this.#reader = this.#reading.reader;
-    this.#finder = tokens && new ArrayFinder(tokens, (at) => this.#reading.locate(at));
+    this.#finder =
+      tokens &&
+      new ContainerFinder(tokens, hasKeys ? 'object' : 'array', (at) => this.#reading.locate(at));
     this.#depth = tokens ? tokens.length + 1 : 0;
-    this.#reading.keepsKeys = this.#depth > 1;
+    this.#reading.keepsKeys = hasKeys || this.#depth > 1;
   }
 
   get waiting(): number {
@@ -61,8 +66,9 @@ export class ValueFramer implements Framer, Listener {
       !this.#isBetween(0) ||
       reader.inToken ||
       reader.scanner.fault ||
-      this.#ended ||
-      position < this.#singleUntil
+      this.ended ||
+      position < this.#singleUntil ||
+      (this.hasKeys && !this.#mayBatchMembers())
     ) {
       return undefined;
     }
@@ -77,7 +83,7 @@ export class ValueFramer implements Framer, Listener {
     this.#offerEnd = base + Math.min(end, start + most);
     return {
       bytes: bytes.subarray(start, Math.min(end, start + most)),
-      framing: this.#finder ? Framing.Items : Framing.Concatenated,
+      framing: this.hasKeys ? Framing.Members : this.#finder ? Framing.Items : Framing.Concatenated,
       maxDepth: this.settings.maxDepth - this.#depth,
     };
   }
@@ -91,7 +97,9 @@ export class ValueFramer implements Framer, Listener {
       this.#offerStart + consumed - base,
       Math.min(end, this.#offerStart + consumed - base + 32),
     );
-    const isContainer = (this.#finder ? /^\s*,\s*[[{]/ : /^\s*[[{]/).test(next);
+    const isContainer = (
+      this.hasKeys ? /^\s*,\s*"/ : this.#finder ? /^\s*,\s*[[{]/ : /^\s*[[{]/
+    ).test(next);
     if (isContainer && this.settings.syntax === 'json') this.#cutAt = this.#offerEnd;
     return this.#reading.locate(this.#offerStart);
   }
@@ -106,11 +114,11 @@ export class ValueFramer implements Framer, Listener {
   }
 
   single(into: DocumentReader): Next | Failure {
-    if (this.#ended) return Next.End;
+    if (this.ended) return Next.End;
     if (this.#isCut()) return Next.More;
     const { value, error } = attempt(() => this.#readOn(into));
     const next = error ?? value;
-    this.#ended = next !== Next.Documents && next !== Next.More;
+    this.ended = next !== Next.Documents && next !== Next.More;
     return next;
   }
 
@@ -132,6 +140,12 @@ export class ValueFramer implements Framer, Listener {
     this.#documentStart = NONE;
     if (!this.#finder) this.#reader.expect = Expect.Root;
     return readOne(into, document, reading.locate(start)) ?? Next.Documents;
+  }
+
+  /** In a batch the keys are mere strings, which no rule on keys would see. */
+  #mayBatchMembers(): boolean {
+    const { expect, expectsKey, guard } = this.#reader;
+    return (expectsKey || expect === Expect.Comma) && !guard?.readsKeys;
   }
 
   /** Whether it is better to wait for the rest of a document, which the next batch will take. */
@@ -178,6 +192,7 @@ export class ValueFramer implements Framer, Listener {
   }
 
   key(scanner: Scanner): void {
+    if (this.hasKeys && this.#isBetween(0)) this.lastKey = tokenText(scanner);
     this.#finder?.key(scanner, this.#reader.objects.length);
     this.#heedFinder();
   }

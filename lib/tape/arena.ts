@@ -27,6 +27,8 @@ export const enum Framing {
   Concatenated,
   /** Items of an array, from the first on. */
   Items,
+  /** Members of an object, which become keys and values in turn. */
+  Members,
 }
 
 const enum Flag {

@@ -57,7 +57,8 @@ size_t endOfValue(Text text, size_t i, bool commasBetween) {
   if (text[i] == '"') return endOfString(text, i + 1);
   if (kDepthChanges.of[text[i]] <= 0) {
     // simdjson finds the token behind a number or a literal only if something parts the two.
-    while (i < text.size && !isSpace(text[i]) && text[i] != ',' && text[i] != ']') i++;
+    while (i < text.size && !isSpace(text[i]) && text[i] != ',' && kDepthChanges.of[text[i]] >= 0)
+      i++;
     return i < text.size && (commasBetween || isSpace(text[i])) ? i : SIZE_MAX;
   }
   return endOfContainer(text, i);
@@ -71,8 +72,7 @@ bool Batch::frame(Framing framing, Text text) {
   if (text.size > UINT32_MAX / 2 || !joined_.reserve(text.size + text.size / 2 + 4 + kPadding))
     return false;
   joined_[size_++] = '[';
-  if (!(framing == Framing::kLines ? frameLines(text)
-                                   : frameValues(text, framing == Framing::kItems))) {
+  if (!(framing == Framing::kLines ? frameLines(text) : frameValues(text, framing))) {
     return false;
   }
   joined_[size_++] = ']';
@@ -106,7 +106,21 @@ bool Batch::frameLines(Text text) {
   return true;
 }
 
-bool Batch::frameValues(Text text, bool commasBetween) {
+// Adds the value from `start` to `end`, and as much white space as there is from `gap` on.
+bool Batch::addValue(Text text, size_t gap, size_t start, size_t end) {
+  if (!addDocument(size_)) return false;
+  if (documents_ > 1) joined_[size_++] = ',';
+  // The white space stays, so that the array is at least as long as its source.
+  std::memset(joined_.data() + size_, ' ', start - gap);
+  std::memcpy(joined_.data() + size_ + (start - gap), text.data + start, end - start);
+  size_ += end - gap;
+  consumed_ = end;
+  return true;
+}
+
+bool Batch::frameValues(Text text, Framing framing) {
+  const bool hasKeys = framing == Framing::kMembers;
+  const bool commasBetween = hasKeys || framing == Framing::kItems;
   for (;;) {
     size_t start = skipSpace(text, consumed_), gap = consumed_;
     if (commasBetween && documents_ > 0) {
@@ -114,15 +128,19 @@ bool Batch::frameValues(Text text, bool commasBetween) {
       start = skipSpace(text, start + 1);
       gap++;  // The comma that is put in takes this one's room.
     }
-    const size_t end = start < text.size ? endOfValue(text, start, commasBetween) : SIZE_MAX;
+    if (start == text.size || (hasKeys && text[start] != '"')) return true;
+    const size_t end = endOfValue(text, start, commasBetween);
     if (end == SIZE_MAX || end == start) return true;
-    if (!addDocument(size_)) return false;
-    if (documents_ > 1) joined_[size_++] = ',';
-    // The white space stays, so that the array is at least as long as its source.
-    std::memset(joined_.data() + size_, ' ', start - gap);
-    std::memcpy(joined_.data() + size_ + (start - gap), text.data + start, end - start);
-    size_ += end - gap;
-    consumed_ = end;
+    if (!hasKeys) {
+      if (!addValue(text, gap, start, end)) return false;
+      continue;
+    }
+    const size_t colon = skipSpace(text, end);
+    if (colon == text.size || text[colon] != ':') return true;
+    const size_t value = skipSpace(text, colon + 1);
+    const size_t valueEnd = value < text.size ? endOfValue(text, value, true) : SIZE_MAX;
+    if (valueEnd == SIZE_MAX || valueEnd == value) return true;
+    if (!addValue(text, gap, start, end) || !addValue(text, end + 1, value, valueEnd)) return false;
   }
 }
 

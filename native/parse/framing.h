@@ -12,6 +12,7 @@ enum class Framing : uint32_t {
   kLines,         // One document a line. The text ends where a line does.
   kConcatenated,  // Documents with white space or nothing between them. The last may be cut off.
   kItems,         // Documents with commas between them, up to a `]` or a cut.
+  kMembers,       // Keys and values in turn, up to a `}` or a cut behind a value.
 };
 
 class Batch {
@@ -36,7 +37,8 @@ class Batch {
 
  private:
   bool frameLines(Text text);
-  bool frameValues(Text text, bool commasBetween);
+  bool frameValues(Text text, Framing framing);
+  bool addValue(Text text, size_t gap, size_t start, size_t end);
   bool addDocument(size_t comma);
 
   Scratch<uint8_t> joined_;

@@ -224,12 +224,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   ArenaHeader header{};
   header.kernel = static_cast<uint32_t>((data[0] & 3u) % kernelCount());
   header.framing = static_cast<Framing>(data[0] >> 2 & 3);
+  if (header.framing == Framing::kItems && data[1] & 64) header.framing = Framing::kMembers;
   header.flags = data[0] >> 3 & (kFindRepeatedKeys | kFindForbiddenKeys);
   header.maxDepth = data[0] >> 6 == 3 ? 2 : 90;
   if (memory.engine.select(header.kernel) != Status::kOk) return 0;
   layOut(memory.engine, text);
 
-  const bool walkWasSure = walkText(memory, text, header, data[1]);
+  const bool walkWasSure =
+      header.framing != Framing::kMembers && walkText(memory, text, header, data[1]);
   // Of a batch, the walk vouches only for what it has consumed.
   if (walkWasSure) text.size = runner.header.consumed;
   std::vector<uint64_t> words;
