@@ -7,39 +7,21 @@ import { toFailure } from './failure/errors.js';
 import { printable } from './failure/wording.js';
 import { READ_DEFAULTS, READ_RULES, type ReadSettings } from './options/read.js';
 import { resolveOptions } from './options/resolve.js';
-import { isSpace } from './reader/characters.js';
-import { explain } from './reader/explain.js';
 import { Step } from './reader/fault.js';
 import { Reader } from './reader/reader.js';
-import { recover } from './reader/recovery.js';
+import { Mistakes } from './reader/mistakes.js';
 import { excerpt, hasPlace } from './text/excerpt.js';
 import { checkInput, toText, unshared, type Text } from './text/input.js';
 import { Locator } from './text/locator.js';
 import { JS_STRING } from './text/origin.js';
 
-const MOST_FAILURES = 100;
-/** Counts the faults that are not listed too, so that no text can keep the recovery busy. */
-const MOST_RECOVERIES = 300;
-
 function listFailures({ bytes, origin }: Text, settings: ReadSettings): Failure[] {
   const reader = new Reader(settings, origin.encoding === JS_STRING);
   const locator = new Locator(origin);
-  const failures: Failure[] = [];
-  const listed = new Set<number>();
+  const mistakes = new Mistakes();
   reader.load(bytes);
-  // A fault right where the last recovery ended shows a wrong guess, not a new mistake.
-  let resumedAt = -1;
-  for (let tries = 0; tries < MOST_RECOVERIES && reader.read() === Step.Fault; tries++) {
-    const fault = reader.scanner.fault!;
-    const isEcho = fault.at === resumedAt && /^EXPECTED|UNEXPECTED|CONTENT/.test(fault.code);
-    if (!isEcho && !listed.has(fault.at))
-      failures.push(explain(reader, (at) => locator.locate(bytes, at)));
-    listed.add(fault.at);
-    if (failures.length === MOST_FAILURES || !recover(reader, fault)) break;
-    const wasGuess = !/COMMA$|_KEY$|RANGE/.test(fault.code) || fault.code.startsWith('EXPECTED');
-    for (resumedAt = wasGuess ? reader.scanner.pos : -1; isSpace(bytes[resumedAt]);) resumedAt++;
-  }
-  return failures;
+  while (reader.read() === Step.Fault && mistakes.add(reader, (at) => locator.locate(bytes, at)));
+  return mistakes.failures;
 }
 
 /**

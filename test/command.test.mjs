@@ -1,6 +1,7 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { command, run, success } from './support/command.mjs';
 import { ENCODERS } from './support/encodings.mjs';
@@ -139,4 +140,58 @@ it('marks the place in a line that has a CR in it', () => {
   expect(run(['validate', '--lines'], '[1]\r[2]\n').stderr).toMatch(
     /^1 \| \[1\](\S+)\[2\]\n {2}\| {6,}\^/m,
   );
+});
+
+it('takes the format from the ending, unless a flag names one or the file is one document', () => {
+  const rows = file('log.jsonl.gz', gzipSync('{"a": 1}\n{"a": 2}\n'));
+  const names = [
+    rows,
+    file('a.JSONC', '[1,] //'),
+    file('a.json5', '{a:1}'),
+    file('one.ndjson', '[\n1\n]'),
+  ];
+  expect(run(['minify', ...names])).toEqual(success('{"a":1}\n{"a":2}\n[1]\n{"a":1}\n[1]\n'));
+  expect(run(['minify', '--syntax', 'json', names[1]]).status).toBe(1);
+  expect(run(['minify', '--sequence'], '\x1e[ 1 ]\n')).toEqual(success('[1]\n'));
+  expect(run(['minify'], '\x1e[ 1 ]\n').stderr).toContain('pass --sequence');
+});
+
+it('keeps the documents that match a filter', () => {
+  const log = '{"level":"error","n":1.0}\n{"level":"info"}\n3\n';
+  const where = ['--where', '@.level == "error"'];
+  expect(run(['minify', '--lines', ...where], log)).toEqual(success('{"level":"error","n":1.0}\n'));
+  expect(run(['get', '.n', '--lines', ...where], log)).toEqual(success('1.0\n'));
+  expect(run(['pretty', ...where], '{}')).toEqual(success(''));
+  for (const bad of ['@.a ==', '@.a, 1', '@.a][0'])
+    expect(run(['minify', '--where', bad], '1').status).toBe(2);
+  expect(run(['--help']).stdout).toContain(`--where '@.level == "error"'`);
+});
+
+it('has what a user of jq reaches for', () => {
+  const text = '{"users": [{"name": "é", "a b": 1.50, "10": 0, "9": 0}]}';
+  expect(run(['get', '-r', '.users[0].name'], text)).toEqual(success('é\n'));
+  for (const path of ['.users.[-1]."a b"', '.["users"][0]["a b"]'])
+    expect(run(['get', path], text)).toEqual(success('1.50\n'));
+  expect(run(['pretty', '-cS'], text)).toEqual(
+    success('{"users":[{"10":0,"9":0,"a b":1.50,"name":"é"}]}\n'),
+  );
+  expect(run(['pretty', '--keep-comments'], '{"a":1// one\n}')).toEqual(
+    success('{\n  "a": 1 // one\n}\n'),
+  );
+  expect(run(['minify', '-x']).stderr).toBe(
+    'tapejson: Unknown option "-x".\nSee tapejson --help.\n',
+  );
+});
+
+it('has colour on a terminal, unless NO_COLOR is set', () => {
+  const args = ['--require', file('colour.cjs', 'process.stdout.isTTY = true;'), command, 'minify'];
+  const output = (NO_COLOR) =>
+    String(
+      execFileSync(process.execPath, args, {
+        input: '{"a":"é"}',
+        env: { ...process.env, TERM: 'xterm', NO_COLOR },
+      }),
+    );
+  expect(output('')).toBe('{\x1b[34m"a"\x1b[39m:\x1b[32m"é"\x1b[39m}\n');
+  expect(output('1')).toBe('{"a":"é"}\n');
 });

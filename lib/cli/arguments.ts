@@ -1,9 +1,12 @@
 import { parseArgs } from 'node:util';
 import type { ReadOptions, Syntax } from '../../types/options.js';
-import { splitPointer } from '../document/pointer.js';
 import { quote } from '../failure/wording.js';
-import { parseDocument, Parser } from '../parser.js';
+import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
+import { resolveOptions } from '../options/resolve.js';
+import type { ManySettings } from '../options/stream.js';
+import { Parser } from '../parser.js';
 import { encodingName } from '../text/decoders.js';
+import { onlyWhere, selectionOfGet, selectionOfQuery, WHOLE, type Selection } from './selection.js';
 
 export const HELP = `Usage: tapejson <command> [options] [file...]
 
@@ -11,24 +14,33 @@ Commands:
   validate        List what is wrong; print nothing for valid input
   minify          Write JSON with no white space
   pretty          Write indented JSON
-  get POINTER     Write the value at a JSON Pointer, such as /users/0/name
+  get PLACE       Write the value at /users/0/name, or at .users[0].name
   query PATH      Write each value that a JSONPath selects, one a line
   info            Show the kernels and the versions
 
 With no file, or for -, standard input is read. Numbers pass through unchanged.
+Gzip and zstd are inflated. The endings .jsonc, .json5, .ndjson and .jsonl choose the format.
+
+To filter the rows of a log:  tapejson minify --where '@.level == "error"' log.jsonl.gz
 
 Options:
   --lines           Each line is a document (NDJSON); streams, and reads on after a bad line
   --concatenated    Documents follow each other in any layout; streams, and stops at a bad one
+  --sequence        Each document follows a record separator (RFC 7464)
+  --where FILTER    Keep the documents for which a JSONPath filter holds
   --syntax NAME     json (the default), jsonc, json5 or relaxed
   --encoding LABEL  A legacy code page, such as windows-1252
   --indent N|tab    The indent; default 2 for pretty, and none for the rest
-  --raw             Write a string that is found without quotes or escapes
+  -c, --compact     No indent
+  -r, --raw         Write a string that is found without quotes or escapes
+  -S, --sort-keys   Write the members of objects in the order of their keys
+  --keep-comments   For pretty: keep the comments of one document
   --strict          Refuse lone surrogates, huge numbers, byte-order marks, UTF-16 and UTF-32
   --max-depth N     How deeply containers may nest; default 1024
   -h, --help        Show this text
   --version         Show the version
 
+A terminal gets colour, unless NO_COLOR is set.
 Exit status: 0 for success, 1 for input that is bad or unreadable, 2 for bad usage.
 `;
 
@@ -38,14 +50,15 @@ export class UsageError extends Error {}
 
 export interface Request {
   readonly command: (typeof COMMANDS)[number] | 'help' | 'version';
-  /** The pointer of `get`, or the path of `query`. */
-  readonly selector: string;
+  readonly selection: Selection;
   readonly files: readonly string[];
   readonly read: ReadOptions;
-  readonly indent: number | string;
+  readonly indent: string;
   readonly raw: boolean;
+  readonly sortKeys: boolean;
+  readonly keepsComments: boolean;
   /** How the input holds many documents, if it does. */
-  readonly format: 'lines' | 'concatenated' | undefined;
+  readonly format: ManySettings['format'] | undefined;
 }
 
 function wholeNumber(text: string, flag: string): number {
@@ -54,31 +67,50 @@ function wholeNumber(text: string, flag: string): number {
   return Number(text);
 }
 
-function checkSelector(command: string, selector: string | undefined): string {
+function selectionOf(command: string, positionals: string[]): Selection {
+  if (command !== 'get' && command !== 'query') return WHOLE;
+  const selector = positionals.shift();
   if (selector === undefined)
-    throw new Error(`${command} needs a ${command === 'get' ? 'JSON Pointer' : 'JSONPath'}.`);
-  const tokens = command === 'get' ? splitPointer(selector) : parseDocument('0').query(selector);
-  if (!Array.isArray(tokens)) throw new Error(tokens.message);
-  return selector;
+    throw new Error(
+      `${command} needs a ${command === 'get' ? 'JSON Pointer or a path' : 'JSONPath'}.`,
+    );
+  return (command === 'get' ? selectionOfGet : selectionOfQuery)(selector);
+}
+
+const FORMATS = ['lines', 'concatenated', 'sequence'] as const;
+
+const OPTIONS = {
+  syntax: { type: 'string' },
+  encoding: { type: 'string' },
+  indent: { type: 'string' },
+  lines: { type: 'boolean' },
+  concatenated: { type: 'boolean' },
+  sequence: { type: 'boolean' },
+  where: { type: 'string' },
+  compact: { type: 'boolean', short: 'c' },
+  raw: { type: 'boolean', short: 'r', default: false },
+  'sort-keys': { type: 'boolean', short: 'S', default: false },
+  'keep-comments': { type: 'boolean', default: false },
+  strict: { type: 'boolean' },
+  'max-depth': { type: 'string' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean' },
+} as const;
+
+function checkOptions(args: string[]): void {
+  for (const token of parseArgs({ args, options: OPTIONS, strict: false, tokens: true }).tokens) {
+    if (token.kind !== 'option') continue;
+    if (!Object.hasOwn(OPTIONS, token.name))
+      throw new Error(`Unknown option ${quote(token.rawName)}.`);
+    const needsValue = OPTIONS[token.name as keyof typeof OPTIONS].type === 'string';
+    if (needsValue !== (token.value !== undefined))
+      throw new Error(`${token.rawName} ${needsValue ? 'needs a' : 'takes no'} value.`);
+  }
 }
 
 function readRequest(args: string[]): Request {
-  const { values, positionals } = parseArgs({
-    args,
-    allowPositionals: true,
-    options: {
-      syntax: { type: 'string' },
-      encoding: { type: 'string' },
-      indent: { type: 'string' },
-      lines: { type: 'boolean', default: false },
-      concatenated: { type: 'boolean', default: false },
-      raw: { type: 'boolean', default: false },
-      strict: { type: 'boolean' },
-      'max-depth': { type: 'string' },
-      help: { type: 'boolean', short: 'h' },
-      version: { type: 'boolean' },
-    },
-  });
+  checkOptions(args);
+  const { values, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
   const name = positionals.shift();
   const command = values.help
     ? 'help'
@@ -89,26 +121,40 @@ function readRequest(args: string[]): Request {
     throw new Error(
       name === undefined ? 'A command is needed.' : `Unknown command ${quote(name)}.`,
     );
-  if (values.lines && values.concatenated)
-    throw new Error('Choose one of --lines and --concatenated.');
+  const [format, second] = FORMATS.filter((each) => values[each]);
+  if (second) throw new Error(`Choose one of --${format} and --${second}.`);
+  const { where, 'sort-keys': sortKeys, 'keep-comments': keepsComments } = values;
+  if (values.compact && values.indent !== undefined)
+    throw new Error('Choose one of --compact and --indent.');
+  if (where !== undefined && command === 'validate')
+    throw new Error('--where needs a command that writes.');
+  if (keepsComments && (command !== 'pretty' || format))
+    throw new Error('--keep-comments is for pretty, on one document.');
   const encoding =
     values.encoding === undefined ? undefined : encodingName(values.encoding, '--encoding');
-  const { strict, raw, 'max-depth': depth, indent = command === 'pretty' ? '2' : '0' } = values;
+  const {
+    strict,
+    raw,
+    'max-depth': depth,
+    indent = command === 'pretty' && !values.compact ? '2' : '0',
+  } = values;
   const maxDepth = depth === undefined ? undefined : wholeNumber(depth, '--max-depth');
   const read = { syntax: values.syntax as Syntax | undefined, encoding, strict, maxDepth };
   // The library checks the values.
   new Parser(read).release();
-  const selector =
-    command === 'get' || command === 'query' ? checkSelector(command, positionals.shift()) : '';
+  const selection = selectionOf(command, positionals);
   const files = positionals.length > 0 ? positionals : ['-'];
+  const layout = { indent: indent === 'tab' ? '\t' : wholeNumber(indent, '--indent') };
   return {
     command,
-    selector,
+    selection: where === undefined ? selection : onlyWhere(where, selection),
     files,
     read,
     raw,
-    format: values.lines ? 'lines' : values.concatenated ? 'concatenated' : undefined,
-    indent: indent === 'tab' ? '\t' : wholeNumber(indent, '--indent'),
+    sortKeys,
+    keepsComments,
+    format,
+    indent: resolveOptions(layout, INDENT_RULES, INDENT_DEFAULTS).indent,
   };
 }
 

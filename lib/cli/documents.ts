@@ -1,68 +1,66 @@
 // Runs a command on an input that is one document.
-import { diagnose } from '../diagnose.js';
-import type { JsonElement } from '../element/element.js';
-import { toFailure } from '../failure/errors.js';
-import { prettify } from '../format.js';
-import { parseDocument } from '../parser.js';
-import { MAX_BYTES } from '../text/buffers.js';
-import { ByteList } from '../text/byte-list.js';
-import { excerpt, hasPlace } from '../text/excerpt.js';
-import { ioError, readWholeFile, startOfFile } from '../text/file.js';
 import type { Failure } from '../../types/failure.js';
+import { diagnose } from '../diagnose.js';
+import { readOwned } from '../document/owned.js';
+import { edit } from '../edit/node.js';
+import { toFailure } from '../failure/errors.js';
+import { READ_DEFAULTS, READ_RULES, type ReadSettings } from '../options/read.js';
+import { resolveOptions } from '../options/resolve.js';
+import { excerpt, hasPlace } from '../text/excerpt.js';
 import type { Request } from './arguments.js';
-import { report, write } from './output.js';
+import type { Input } from './input.js';
+import { runOnLarge } from './large/run.js';
+import { report } from './output.js';
+import { Results } from './results.js';
 
-export const displayName = (file: string): string => (file === '-' ? '<stdin>' : file);
+/** A larger document is streamed, where the command allows that. */
+const LARGE = 1 << 22;
 
-async function readInput(file: string): Promise<Buffer> {
-  if (file !== '-') return readWholeFile(file, startOfFile(file), MAX_BYTES);
-  const input = new ByteList();
-  try {
-    for await (const chunk of process.stdin) input.append(chunk as Buffer);
-  } catch (error) {
-    throw ioError(error, 'standard input');
-  }
-  return input.view();
-}
-
-/** What a command writes for one parsed document. */
-export function select(root: JsonElement, { command, selector, raw, indent }: Request): string {
-  const found =
-    command === 'query'
-      ? root.query(selector)
-      : [command === 'get' ? root.atPointer(selector) : root];
-  const text = (element: JsonElement): string =>
-    raw && element.type === 'string' ? element.asString() : element.prettify({ indent });
-  return found.map((element) => `${text(element)}\n`).join('');
-}
-
-async function run(input: Buffer, request: Request): Promise<Failure[]> {
-  const { command, read, indent } = request;
-  if (command === 'validate') return diagnose(input, read);
-  if (command === 'minify' || command === 'pretty') {
-    await write(prettify(input, { ...read, indent }));
-    await write('\n');
-  } else {
-    await write(select(parseDocument(input, read), request));
+async function runInMemory(
+  text: Buffer,
+  results: Results,
+  settings: ReadSettings,
+): Promise<Failure[]> {
+  const { command, read, selection, indent, sortKeys, keepsComments } = results.request;
+  if (command === 'validate') return diagnose(text, read);
+  const [document, failure] = readOwned(text, settings);
+  const found = failure ?? selection.select(document, document.root);
+  if (!Array.isArray(found)) return [found];
+  for (const index of found) {
+    if (!keepsComments) results.add(document, index);
+    else
+      results.addText(
+        Buffer.from(edit(text, read).format({ indent, sortKeys }).replace(/\n?$/, '\n')),
+      );
+    if (results.isFull) await results.flush();
   }
   return [];
 }
 
-export async function runOnDocument(file: string, request: Request): Promise<void> {
-  let input: Buffer | undefined;
-  let failures: Failure[];
+export async function runOnDocument(input: Input, given: Request): Promise<void> {
+  const isWhole = given.command === 'minify' || given.command === 'pretty';
+  const request = isWhole ? { ...given, raw: false } : given;
+  const { read, selection, command, sortKeys, keepsComments } = request;
+  const settings = resolveOptions(read, READ_RULES, READ_DEFAULTS);
+  const results = new Results(request, input.progress);
+  const needsAll =
+    command !== 'validate' && (keepsComments || (sortKeys && !selection.route?.each));
+  const route = needsAll ? undefined : selection.route;
+  let text: Buffer | undefined;
+  let failures: Failure[] = [];
   try {
-    input = await readInput(file);
-    failures = await run(input, request);
+    if (await input.readAhead(route ? LARGE : Infinity))
+      failures = await runInMemory((text = input.head.view()), results, settings);
+    else await runOnLarge(input, route!, results, settings);
+    await results.flush();
   } catch (error) {
     failures = [toFailure(error)];
   }
-  const { encoding } = request.read;
-  for (const failure of failures) {
+  input.progress.clear();
+  for (const failure of failures)
     report(
-      displayName(file),
+      input.name,
       failure,
-      input && hasPlace(failure) ? excerpt(failure, input, encoding) : undefined,
+      text && hasPlace(failure) ? excerpt(failure, text, read.encoding) : undefined,
     );
-  }
 }

@@ -6,6 +6,8 @@ import { addon } from '../native/addon.js';
 import { activeImplementation, implementations } from '../native/kernels.js';
 import { HELP, parseRequest, UsageError } from './arguments.js';
 import { runOnDocument } from './documents.js';
+import { requestFor } from './endings.js';
+import { Input } from './input.js';
 import { runOnMany } from './many.js';
 import { endOnClosedPipe, write } from './output.js';
 
@@ -30,8 +32,12 @@ async function main(): Promise<void> {
   if (request.command === 'help') return write(HELP);
   if (request.command === 'version') return write(`${version()}\n`);
   if (request.command === 'info') return write(info());
-  for (const file of request.files)
-    await (request.format ? runOnMany : runOnDocument)(file, request);
+  for (const file of request.files) {
+    const own = await requestFor(file, request);
+    const input = new Input(file);
+    await (own.format ? runOnMany : runOnDocument)(input, own);
+    input.close();
+  }
 }
 
 endOnClosedPipe();

@@ -1,102 +1,50 @@
 // Runs a command on each document of an input, as it streams by.
-import { createReadStream, statSync } from 'node:fs';
 import type { Failure } from '../../types/failure.js';
+import type { Document } from '../document/document.js';
 import { toFailure } from '../failure/errors.js';
-import { streamMany } from '../streams.js';
-import { detectEncoding } from '../text/detect.js';
-import { excerptOfBytes, hasPlace, REACH } from '../text/excerpt.js';
-import { ioError } from '../text/file.js';
+import { Next } from '../stream/framer.js';
+import type { Batches } from '../stream/batches.js';
+import { pumpOfMany } from '../streams.js';
+import { skip } from '../tape/tape.js';
 import type { Request } from './arguments.js';
-import { displayName, select } from './documents.js';
-import { report, write } from './output.js';
-import { Progress } from './progress.js';
+import type { Input } from './input.js';
+import { Results } from './results.js';
+import { Watched } from './watched.js';
 
-/** So much of the input is remembered, to show the line of a failure. */
-const REMEMBERED = 1 << 22;
-
-class RecentInput {
-  #chunks: Buffer[] = [];
-  #start = 0;
-  #head: Buffer = Buffer.alloc(0);
-  end = 0;
-
-  add(chunk: Buffer): void {
-    if (this.#head.length < 4) this.#head = Buffer.concat([this.#head, chunk.subarray(0, 4)]);
-    while (
-      this.#chunks.length > 0 &&
-      this.end - this.#start - this.#chunks[0].length > REMEMBERED
-    ) {
-      this.#start += this.#chunks.shift()!.length;
-    }
-    this.#chunks.push(chunk);
-    this.end += chunk.length;
-  }
-
-  excerpt(failure: Failure, encoding: string | undefined): string | undefined {
-    const from = Math.max(0, (failure.offset ?? 0) - REACH);
-    if (!hasPlace(failure) || from < this.#start) return undefined;
-    let at = this.#start;
-    const parts = this.#chunks.map((chunk) => {
-      const start = from - at;
-      at += chunk.length;
-      return chunk.subarray(Math.max(0, start), Math.max(0, start + 2 * REACH));
-    });
-    return excerptOfBytes(
-      failure,
-      Buffer.concat(parts),
-      from,
-      detectEncoding(this.#head, encoding).name,
-    );
+function take(document: Document, index: number, results: Results): Failure | undefined {
+  try {
+    const found = results.request.selection.select(document, (document.root = index));
+    if (!Array.isArray(found)) return found;
+    for (const each of found) results.add(document, each);
+    return undefined;
+  } catch (error) {
+    return toFailure(error);
   }
 }
 
-export async function runOnMany(file: string, request: Request): Promise<void> {
-  const name = displayName(file);
-  const recent = new RecentInput();
-  let progress: Progress | undefined;
-  let output = '';
-  const flush = (): Promise<void> => {
-    const text = output;
-    output = '';
-    if (text && process.stdout.isTTY) progress?.clear();
-    return write(text);
-  };
-  const fail = (failure: Failure): void => {
-    progress?.clear();
-    report(name, failure, recent.excerpt(failure, request.read.encoding));
-  };
-
-  // Writing before each read gives backpressure, and holds no output back while the input waits.
-  async function* chunks(): AsyncGenerator<Buffer> {
-    try {
-      progress = new Progress(name, file === '-' ? 0 : statSync(file).size);
-      for await (const chunk of file === '-'
-        ? process.stdin
-        : createReadStream(file, { highWaterMark: 1 << 20 })) {
-        recent.add(chunk as Buffer);
-        yield chunk as Buffer;
-        await flush();
-        progress.show(recent.end);
-      }
-    } catch (error) {
-      throw ioError(error, name);
-    }
+function takeAll({ document, index, end }: Batches, results: Results, watched: Watched): void {
+  for (; index < end; index = skip(document.tape, index)) {
+    const failure = take(document, index, results);
+    if (failure)
+      watched.report({ ...document.locate(document.startOf(index)).location(), ...failure });
   }
+}
 
+export async function runOnMany(input: Input, request: Request): Promise<void> {
+  const results = new Results(request, input.progress);
+  const watched = new Watched(input, results);
+  const pump = pumpOfMany(watched.chunks(), { ...request.read, format: request.format });
+  const { batches } = pump;
   try {
-    await streamMany(chunks(), { ...request.read, format: request.format, onError: fail }).forEach(
-      (element) => {
-        if (request.command === 'validate') return;
-        try {
-          output += select(element, request);
-        } catch (error) {
-          fail({ ...element.location, ...toFailure(error) });
-        }
-      },
-    );
+    for (let next = pump.poll(); next !== Next.End; next = pump.poll()) {
+      if (next === Next.More) await pump.wait();
+      else if (next !== Next.Documents) watched.report(next);
+      else if (request.command !== 'validate') takeAll(batches, results, watched);
+      batches.index = batches.end;
+    }
   } catch (error) {
-    fail(toFailure(error));
+    watched.report(toFailure(error));
   }
-  await flush();
-  progress?.clear();
+  await pump.close();
+  await results.flush();
 }

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import type { Failure } from '../../types/failure.js';
 import { printable } from '../failure/wording.js';
 
@@ -15,6 +14,8 @@ const FLAGS: readonly [RegExp, string][] = [
   ],
   [/use parseMany or streamMany with format: 'concatenated'/, 'pass --concatenated'],
   [/pass format: 'concatenated'/, 'pass --concatenated in place of --lines'],
+  [/pass format: 'sequence'/, 'pass --sequence'],
+  [/pass format: 'lines' or 'concatenated'/, 'pass --lines or --concatenated'],
   [/\bmaxDepth\b/g, '--max-depth'],
 ];
 
@@ -30,10 +31,13 @@ export function endOnClosedPipe(): void {
   }
 }
 
+/** Bytes may be changed once this has settled. A failure ends the process instead. */
 export async function write(output: string | Uint8Array): Promise<void> {
   for (let at = 0; at < output.length; at += LARGEST_WRITE) {
     const piece = typeof output === 'string' ? output : output.subarray(at, at + LARGEST_WRITE);
-    if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+    await new Promise<void>((resolve) =>
+      process.stdout.write(piece, (error) => error ?? resolve()),
+    );
   }
 }
 

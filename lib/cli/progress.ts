@@ -9,17 +9,14 @@ export class Progress {
   #next = performance.now() + QUIET_MS;
   #shown = false;
 
-  /** A `size` of 0 stands for one that is not known. */
-  constructor(
-    private readonly name: string,
-    private readonly size: number,
-  ) {}
+  constructor(private readonly name: string) {}
 
-  show(done: number): void {
+  /** A `size` of 0 stands for one that is not known. */
+  show(done: number, size: number): void {
     if (!process.stderr.isTTY || performance.now() < this.#next) return;
     this.#next = performance.now() + BETWEEN_MS;
     this.#shown = true;
-    const share = this.size > 0 ? ` (${Math.floor((done / this.size) * 100)}%)` : '';
+    const share = size > 0 ? ` (${Math.floor((done / size) * 100)}%)` : '';
     process.stderr.write(
       `${ERASE_LINE}${printable(shorten(this.name, 50))}: ${Math.round(done / 1e6)} MB${share}`,
     );

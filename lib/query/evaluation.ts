@@ -101,7 +101,7 @@ function lengthOf(value: Value): number | undefined {
 
 export class Evaluation {
   /** A query from `$` inside a filter selects the same for every candidate. */
-  readonly #fromRoot = new Map<Query, number[]>();
+  #fromRoot: Map<Query, number[]> | undefined;
 
   constructor(
     private readonly document: Document,
@@ -109,7 +109,7 @@ export class Evaluation {
   ) {}
 
   select(query: Query, current: number): number[] {
-    let nodes = query.fromRoot ? this.#fromRoot.get(query) : undefined;
+    let nodes = query.fromRoot ? this.#fromRoot?.get(query) : undefined;
     if (nodes) return nodes;
     nodes = [query.fromRoot ? this.root : current];
     for (const { descends, selectors } of query.segments) {
@@ -120,7 +120,7 @@ export class Evaluation {
       }
       nodes = found;
     }
-    if (query.fromRoot) this.#fromRoot.set(query, nodes);
+    if (query.fromRoot) (this.#fromRoot ??= new Map<Query, number[]>()).set(query, nodes);
     return nodes;
   }
 
@@ -165,7 +165,7 @@ export class Evaluation {
         if (tag === Tag.Array) this.#slice(selector, node, found);
       } else {
         for (const child of visibleChildren(this.document, node)) {
-          if (selector.kind === 'wildcard' || this.#test(selector.test, child)) add(found, child);
+          if (selector.kind === 'wildcard' || this.test(selector.test, child)) add(found, child);
         }
       }
     }
@@ -199,18 +199,18 @@ export class Evaluation {
     return node;
   }
 
-  #test(test: Test, current: number): boolean {
+  test(test: Test, current: number): boolean {
     switch (test.kind) {
       case 'query':
         return test.isSingular
           ? this.#follow(test, current) !== NOT_FOUND
           : this.select(test, current).length > 0;
       case 'or':
-        return test.tests.some((each) => this.#test(each, current));
+        return test.tests.some((each) => this.test(each, current));
       case 'and':
-        return test.tests.every((each) => this.#test(each, current));
+        return test.tests.every((each) => this.test(each, current));
       case 'not':
-        return !this.#test(test.test, current);
+        return !this.test(test.test, current);
       case 'compare':
         return compare(
           test.operator,

@@ -47,14 +47,19 @@ export class PlainWriter implements Listener {
 
   key(scanner: Scanner): void {
     this.#separate(false);
-    if (scanner.token === Token.String) this.#token(scanner);
+    this.name(scanner);
+  }
+
+  /** Writes a key and its colon, with no comma before it. */
+  name(scanner: Scanner): void {
+    if (scanner.token === Token.String) this.token(scanner);
     else this.#write(`"${tokenSource(scanner)}"`);
     this.out.push(Char.Colon);
   }
 
   scalar(scanner: Scanner): void {
     this.#separate(true);
-    this.#token(scanner);
+    this.token(scanner);
   }
 
   #separate(needsComma: boolean): void {
@@ -66,7 +71,8 @@ export class PlainWriter implements Listener {
     this.out.append(encodeText(text, this.#room));
   }
 
-  #token(scanner: Scanner): void {
+  /** Writes a scalar, with no comma before it. */
+  token(scanner: Scanner): void {
     if (scanner.json5 && scanner.token === Token.String)
       this.#write(plainString(tokenSource(scanner).slice(1, -1)));
     else if (scanner.json5 && isNumberToken(scanner.token)) this.#write(this.#number(scanner));

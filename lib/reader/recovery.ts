@@ -249,7 +249,7 @@ class Recovery {
   }
 }
 
-/** Sets a reader, whose whole text is at hand from offset 0, on behind its fault. */
+/** Sets a reader on behind its fault, whose offset here counts in the bytes at hand. */
 export function recover(reader: Reader, fault: Fault): boolean {
   return new Recovery(reader).from(fault);
 }

@@ -1,0 +1,61 @@
+// One pass over an input. It writes results as it goes, and remembers enough to show a failure's line.
+import type { Failure } from '../../types/failure.js';
+import { ByteList } from '../text/byte-list.js';
+import { detectEncoding } from '../text/detect.js';
+import { excerptOfBytes, hasPlace, REACH } from '../text/excerpt.js';
+import type { Input } from './input.js';
+import { report } from './output.js';
+import type { Results } from './results.js';
+
+const REMEMBERED = 1 << 22;
+
+export class Watched {
+  /** The input from offset `start` on, in two parts. */
+  #older = new ByteList();
+  #newer = new ByteList();
+  #start = 0;
+  #head: Buffer = Buffer.alloc(0);
+
+  constructor(
+    private readonly input: Input,
+    private readonly results: Results,
+  ) {}
+
+  /** Writing before each read gives backpressure, and holds no output back while the input waits. */
+  async *chunks(again = false): AsyncGenerator<Buffer> {
+    this.#start = this.#older.length = this.#newer.length = 0;
+    for await (const chunk of this.input.pass(again)) {
+      this.#remember(chunk);
+      yield chunk;
+      await this.results.flush();
+    }
+  }
+
+  report(failure: Failure): void {
+    this.input.progress.clear();
+    report(this.input.name, failure, hasPlace(failure) ? this.#excerpt(failure) : undefined);
+  }
+
+  #remember(chunk: Buffer): void {
+    if (this.#head.length < 4) this.#head = Buffer.concat([this.#head, chunk.subarray(0, 4)]);
+    if (this.#newer.length >= REMEMBERED) {
+      this.#start += this.#older.length;
+      [this.#older, this.#newer] = [this.#newer, this.#older];
+      this.#newer.length = 0;
+    }
+    this.#newer.append(chunk);
+  }
+
+  #excerpt(failure: Failure): string | undefined {
+    const from = Math.max(0, failure.offset! - REACH);
+    if (from < this.#start) return undefined;
+    let at = this.#start;
+    const parts = [this.#older, this.#newer].map((part) => {
+      const start = from - at;
+      at += part.length;
+      return part.view().subarray(Math.max(0, start), Math.max(0, start + 2 * REACH));
+    });
+    const { name } = detectEncoding(this.#head, this.results.request.read.encoding);
+    return excerptOfBytes(failure, Buffer.concat(parts), from, name);
+  }
+}
