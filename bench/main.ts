@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';
 import { drawChart } from './chart.js';
+import { command } from './groups/command.js';
 import { decoders } from './groups/decoders.js';
 import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
@@ -32,6 +33,7 @@ const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
   stalls,
   queries,
   editing,
+  command,
   servers,
   startup,
 };
