@@ -1,7 +1,7 @@
 // Builds dist/. The code is CommonJS, bundled so that it loads quickly; `import` gets a thin
 // wrapper over the same code, so that a program never has two copies of a class.
 import { execFileSync } from 'node:child_process';
-import { rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 
 const shared: BuildOptions = {
@@ -16,12 +16,29 @@ const shared: BuildOptions = {
 const PLAIN_EXPORTS = `if (module.exports.__esModule)
   module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });`;
 
-/** The server entries load the main entry, and do not hold a copy of it. */
-const mainEntryOutside: Plugin = {
-  name: 'main entry outside',
+/** Keeps a module out of a bundle, which loads it from `path` instead. */
+const outside = (filter: RegExp, path: string): Plugin => ({
+  name: `${path} outside`,
   setup: (bundler) =>
-    bundler.onResolve({ filter: /\/index\.js$/ }, () => ({ path: './index.js', external: true })),
-};
+    bundler.onResolve({ filter }, ({ kind }) =>
+      kind === 'entry-point' ? undefined : { path, external: true },
+    ),
+});
+
+/** A user's bundle may be an ES module, which has no `require` for Node's own modules. */
+async function writeBundles(options: BuildOptions): Promise<void> {
+  const { outputFiles } = await build({
+    ...shared,
+    ...options,
+    footer: { js: PLAIN_EXPORTS },
+    outdir: 'dist',
+    write: false,
+  });
+  for (const { path, text } of outputFiles) {
+    const code = text.replace(/\brequire(?=\("node:)/g, 'process.getBuiltinModule');
+    writeFileSync(path, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
+  }
+}
 
 async function exportsOf(entry: string): Promise<string[]> {
   const { metafile } = await build({
@@ -46,18 +63,18 @@ function writeEntry(entry: string, code: string, types: string): void {
 
 async function main(): Promise<void> {
   rmSync('dist', { recursive: true, force: true });
-  await build({
-    ...shared,
-    entryPoints: { index: 'lib/index.ts', cli: 'lib/cli/main.ts' },
-    footer: { js: PLAIN_EXPORTS },
-    outdir: 'dist',
+  mkdirSync('dist');
+  await writeBundles({
+    entryPoints: {
+      index: 'lib/index.ts',
+      cli: 'lib/cli/main.ts',
+      fallback: 'lib/fallback/index.ts',
+    },
+    plugins: [outside(/\/fallback\/index\.js$/, './fallback.js')],
   });
-  await build({
-    ...shared,
+  await writeBundles({
     entryPoints: ['lib/http.ts', 'lib/express.ts', 'lib/fastify.ts'],
-    outdir: 'dist',
-    footer: { js: PLAIN_EXPORTS },
-    plugins: [mainEntryOutside],
+    plugins: [outside(/\/index\.js$/, './index.js')],
   });
   for (const entry of ['index', 'http', 'express']) {
     const names = (await exportsOf(entry)).join(', ');

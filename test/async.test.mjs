@@ -9,7 +9,7 @@ import { textsBySyntax } from './support/dialects.mjs';
 import { placeOf } from './support/elements.mjs';
 import { ENCODERS } from './support/encodings.mjs';
 import { MISTAKES } from './support/mistakes.mjs';
-import { isolated, temporaryFiles } from './support/processes.mjs';
+import { hasAddon, isolated, temporaryFiles } from './support/processes.mjs';
 import { cutAt, inPieces } from './support/streams.mjs';
 
 const file = temporaryFiles();
@@ -167,7 +167,7 @@ it('survives an async hook that transfers the input in mid-call', () => {
     return (await parseDocumentAsync(bytes)).type;
   });
   // With one core there is no helper, and the hook runs after the copy.
-  expect(type).toBe(cpus().length > 1 ? 'error' : 'number');
+  expect(type).toBe(hasAddon && cpus().length > 1 ? 'error' : 'number');
 });
 
 it('lets the event loop turn for a large input, and skips the hop for a small one', async () => {

@@ -1,7 +1,7 @@
 import { allocPadded, JsonElement, parseDocument, Parser } from 'tapejson';
 import { expect, it } from 'vitest';
 import { thrown, walk } from './support/elements.mjs';
-import { isolated } from './support/processes.mjs';
+import { hasAddon, isolated } from './support/processes.mjs';
 
 const stale = { code: 'STALE_ELEMENT', message: expect.stringContaining('keep()') };
 
@@ -94,7 +94,7 @@ it('lets an element outlive its dropped parser', () => {
   expect(result).toEqual([true, 'kept', '["kept",1.5]']);
 });
 
-it('says so when an input that is read in place goes away', () => {
+it.runIf(hasAddon)('says so when an input that is read in place goes away', () => {
   const input = allocPadded(7).fill('[1,"a"]');
   const root = new Parser().parse(input, { inPlace: true });
   structuredClone(input.buffer, { transfer: [input.buffer] });

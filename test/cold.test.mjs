@@ -5,23 +5,27 @@ import { expect, it } from 'vitest';
 import { damaged, jsonText } from './support/arbitraries.mjs';
 import { loadWatchedCopy, proveOwnWay } from './support/copies.mjs';
 import { MISTAKES } from './support/mistakes.mjs';
+import { hasAddon } from './support/processes.mjs';
 
-it('runs the rest of the suite on our own way', () => {
+it.runIf(hasAddon)('runs the rest of the suite on our own way', () => {
   expect(proveOwnWay).not.toThrow();
 });
 
-it('hands over at first, also under the options of a server, and later stops', () => {
-  const [cold, handedOver] = loadWatchedCopy({ warm: false });
-  const text = `{"a":"${'é'.repeat(5000)}"}`;
-  const bytes = Buffer.from(text);
-  expect([
-    cold.parse(bytes),
-    cold.parse(bytes, { protoKeys: 'error', containerRoot: true }),
-  ]).toEqual([JSON.parse(text), JSON.parse(text)]);
-  expect(handedOver).toEqual([text, text]);
-  for (let i = 0; i < 10_000; i++) cold.parse(bytes);
-  expect(handedOver.length).toBeLessThan(7000);
-});
+it.runIf(hasAddon)(
+  'hands over at first, also under the options of a server, and later stops',
+  () => {
+    const [cold, handedOver] = loadWatchedCopy({ warm: false });
+    const text = `{"a":"${'é'.repeat(5000)}"}`;
+    const bytes = Buffer.from(text);
+    expect([
+      cold.parse(bytes),
+      cold.parse(bytes, { protoKeys: 'error', containerRoot: true }),
+    ]).toEqual([JSON.parse(text), JSON.parse(text)]);
+    expect(handedOver).toEqual([text, text]);
+    for (let i = 0; i < 10_000; i++) cold.parse(bytes);
+    expect(handedOver.length).toBeLessThan(7000);
+  },
+);
 
 it('gives the same values and failures while it is cold', () => {
   const [cold, handedOver] = loadWatchedCopy({ warm: false });

@@ -82,7 +82,7 @@ it.each(
 it('has help, and shows its kernels and versions', () => {
   expect(run(['--help'])).toEqual(success(expect.stringMatching(/^Usage: tapejson/)));
   expect(run(['info'])).toEqual(
-    success(expect.stringMatching(/^tapejson \d.*\nsimdjson \d[^]*active[^]*\n$/)),
+    success(expect.stringMatching(/^tapejson \d.*\nsimdjson (?:\d|not loaded)[^]*active[^]*\n$/)),
   );
 });
 

@@ -35,7 +35,7 @@ describe.each(kernels)('the %s kernel', (implementation) => {
     });
 
     it('refuses every n_ file, at the same place as any other kernel', () => {
-      const other = new Parser({ implementation: 'fallback' });
+      const other = new Parser({ implementation: kernels.at(-1) });
       for (const path of suite('n')) {
         const { error } = parser.parse(readCorpus(path));
         expect(error?.offset, path).toBeTypeOf('number');

@@ -1,9 +1,10 @@
 // Further copies of the JS, other realms, replaced globals, and heaps of every kind.
 import { runInNewContext } from 'node:vm';
+import nodeGypBuild from 'node-gyp-build';
 import * as t from 'tapejson';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { loadCopy } from './support/copies.mjs';
-import { isolated, root, sanitized } from './support/processes.mjs';
+import { addonPath, hasAddon, isolated, root, sanitized } from './support/processes.mjs';
 
 const major = parseInt(process.versions.node);
 
@@ -19,11 +20,10 @@ describe('copies of the JS', () => {
     }
   });
 
-  it.skipIf(sanitized).each([
+  it.skipIf(sanitized || !hasAddon).each([
     ['through require', {}],
-    ['by a path', { TAPEJSON_ADDON: `${root}/build/Release/tapejson.node` }],
+    ['by a path', { TAPEJSON_ADDON: addonPath ?? nodeGypBuild.path(root) }],
   ])('stay in bounded memory over 1,000 reloads, with the addon loaded %s', (_, env) => {
-    if (env.TAPEJSON_ADDON && process.env.PREBUILDS_ONLY) env = {};
     const growth = isolated(
       async () => {
         const reload = async (count) => {

@@ -98,7 +98,7 @@ it('names --allow-addons as the remedy under the permission model', () => {
   const { stderr } = spawnSync(
     process.execPath,
     [flag, '--allow-fs-read=*', '-e', "require('tapejson')"],
-    { cwd: root, encoding: 'utf8' },
+    { cwd: root, encoding: 'utf8', env: { ...process.env, TAPEJSON_ADDON: '' } },
   );
   expect(/^Remedy: .*/m.exec(stderr)[0]).toMatch(/^(?!.*rebuild).*--allow-addons/);
 });

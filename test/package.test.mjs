@@ -1,8 +1,6 @@
-import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import * as imported from 'tapejson';
 import { expect, it } from 'vitest';
-import { root } from './support/processes.mjs';
 
 it('gives import and require the same objects', () => {
   const required = createRequire(import.meta.url)('tapejson');
@@ -21,18 +19,4 @@ it('gives the Fastify plugin to import and to require', async () => {
     required,
     required,
   ]);
-});
-
-it('says why the addon cannot load, where, and what to do', () => {
-  const env = { ...process.env, TAPEJSON_ADDON: 'package.json' };
-  const { stderr } = spawnSync(process.execPath, ['-e', "require('tapejson')"], {
-    cwd: root,
-    env,
-    encoding: 'utf8',
-  });
-  expect(stderr).toMatch(
-    new RegExp(
-      `on ${process.platform}-${process.arch} .*\\nCause: [^]*package\\.json[^]*\\nRemedy: `,
-    ),
-  );
 });

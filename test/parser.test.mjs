@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import { allocPadded, PADDING, parseDocument, Parser } from 'tapejson';
 import { describe, expect, it } from 'vitest';
 import { thrown, walk } from './support/elements.mjs';
-import { isolated, sanitized, temporaryFiles } from './support/processes.mjs';
+import { hasAddon, isolated, sanitized, temporaryFiles } from './support/processes.mjs';
 
 const file = temporaryFiles();
 const list = (bytes) => `[${'1,'.repeat(bytes / 2 - 2)}12]`;
@@ -44,7 +44,7 @@ describe('input', () => {
     }
   });
 
-  it('is not copied with inPlace, unless it lacks padding or is shared', () => {
+  it.runIf(hasAddon)('is not copied with inPlace, unless it lacks padding or is shared', () => {
     const isCopied = (input) => {
       input.set(Buffer.from('[1]'));
       const element = new Parser().parse(input, { inPlace: true });

@@ -1,12 +1,12 @@
 // The library reads simdjson's internal tape. This pins the layout that docs/architecture.md gives.
 import nodeGypBuild from 'node-gyp-build';
 import { expect, it } from 'vitest';
-import { root } from './support/processes.mjs';
+import { addonPath, root } from './support/processes.mjs';
 
 function loadAddon() {
-  if (!process.env.TAPEJSON_ADDON) return nodeGypBuild(root);
+  if (!addonPath) return nodeGypBuild(root);
   const module = { exports: {} };
-  process.dlopen(module, process.env.TAPEJSON_ADDON);
+  process.dlopen(module, addonPath);
   return module.exports;
 }
 

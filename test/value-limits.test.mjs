@@ -2,7 +2,7 @@ import { constants } from 'node:buffer';
 import { allocPadded, minify, parse, parseDocument, prettify, stringify, tryParse } from 'tapejson';
 import { describe, expect, it } from 'vitest';
 import { thrown } from './support/elements.mjs';
-import { isolated, sanitized } from './support/processes.mjs';
+import { hasAddon, isolated, sanitized } from './support/processes.mjs';
 
 it('recurses nowhere at the greatest depth', () => {
   const maxDepth = 100_000;
@@ -45,7 +45,7 @@ it.skipIf(sanitized)(
       return { growth, compiled };
     });
     expect(growth).toBeLessThan(15e6);
-    expect(compiled).toBe(1);
+    expect(compiled).toBe(hasAddon ? 1 : 0);
   },
 );
 

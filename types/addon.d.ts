@@ -1,7 +1,8 @@
-// The contract of the native addon. A `Status` is one of the numbers in lib/native/protocol.ts.
+// The contract of the native addon, which lib/fallback/ also keeps. A `Status` is one of the
+// numbers in lib/native/protocol.ts.
 type Status = number;
 type Gather = (...strings: string[]) => string[];
-type Strings = string | string[] | undefined;
+export type Strings = string | string[] | undefined;
 
 export interface Addon {
   /** The kernels compiled in, fastest first. A kernel's id is its position. */
@@ -20,7 +21,7 @@ export interface Addon {
   /** Copies as many bytes as both have, with idle threads of the pool. Gives that number, or -1. */
   copyWithHelpers(from: Uint8Array, to: Uint8Array): number;
 
-  /** OK if no object on the tape repeats a key. */
+  /** OK if it is sure that no object on the tape repeats a key. */
   findRepeatedKey(arena: ArrayBuffer): Status;
 
   /**

@@ -24,7 +24,7 @@ import { buildInSlices, buildValue, isSmall } from '../value/build.js';
 import { scalarAt } from '../value/fold.js';
 import { HeapWatch } from '../value/limits.js';
 import { setMember, type Members } from '../value/objects.js';
-import { Run } from '../value/program.js';
+import { Run } from '../value/program-layout.js';
 import { EVERYTHING, Takes, type Wants } from './wants.js';
 
 const WORDS_PER_SLICE = 8192;

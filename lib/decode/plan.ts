@@ -1,7 +1,7 @@
 // Writes wants as the words that the native walk reads. native/walk/plan.h is its twin.
 import { encodeText } from '../text/utf8.js';
 import { PADDING } from '../text/buffers.js';
-import { Wanted } from '../value/program.js';
+import { Wanted } from '../value/program-layout.js';
 import { WHOLE, type Want } from '../value/walk.js';
 import { EVERYTHING, Takes, type Wants } from './wants.js';
 

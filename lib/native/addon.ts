@@ -1,17 +1,35 @@
+// Loads the addon or, where that cannot be, its stand-in in TypeScript.
 import { join, resolve } from 'node:path';
 import { types } from 'node:util';
 import type { Addon } from '../../types/addon.js';
 
-function load(): Addon {
-  const file = process.env.TAPEJSON_ADDON;
+/** `none`, `required`, or the path of a binary. */
+const wanted = process.env.TAPEJSON_ADDON || undefined;
+const file = wanted === 'required' ? undefined : wanted;
+
+function openBinary(): unknown {
   if (file) {
     const module = { exports: {} };
     process.dlopen(module, resolve(file));
-    return module.exports as Addon;
+    return module.exports;
   }
+  if (typeof __dirname !== 'string')
+    throw new Error('An ES module bundle has no folder to look in.');
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const findAddon = require('node-gyp-build') as (root: string) => Addon;
-  return findAddon(join(__dirname, '..'));
+  return (require('node-gyp-build') as (root: string) => unknown)(join(__dirname, '..'));
+}
+
+function loadNative(): Addon {
+  // In a bundle, the folder that is searched is the program's, which may have an addon of its own.
+  const found = openBinary() as Partial<Addon>;
+  if (found.simdjsonVersion === undefined || found.walk === undefined)
+    throw new Error('The binary that was found is not the addon of this tapejson.');
+  return found as Addon;
+}
+
+function loadFallback(): Addon {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  return (require('../fallback/index.js') as { fallback: Addon }).fallback;
 }
 
 function remedyFor(cause: unknown): string {
@@ -20,32 +38,44 @@ function remedyFor(cause: unknown): string {
     return "start Node with --allow-addons, and with --allow-fs-read for tapejson's folder.";
   if (code === 'ERR_DLOPEN_DISABLED')
     return 'start Node with --allow-addons if it runs under --permission, and without --no-addons.';
-  if (process.env.TAPEJSON_ADDON)
+  if (file)
     return 'point TAPEJSON_ADDON at a tapejson.node that was built for this platform, or unset it.';
   return (
-    'run `npm rebuild tapejson` with install scripts allowed; that needs Python, make and a C++17 compiler. ' +
+    'run `npm rebuild tapejson` with install scripts allowed, or `pnpm approve-builds`; that needs Python, make and a C++17 compiler. ' +
     'In a bundle, mark tapejson as external, or point TAPEJSON_ADDON at its tapejson.node.'
   );
 }
 
-function cannotLoad(cause: unknown): Error {
-  const { header } = process.report.getReport() as { header?: { glibcVersionRuntime?: string } };
-  const libc =
-    process.platform === 'linux'
-      ? `, ${header?.glibcVersionRuntime ? `glibc ${header.glibcVersionRuntime}` : 'musl'}`
-      : '';
-  const lines = [
-    `tapejson cannot load its native addon on ${process.platform}-${process.arch} (Node ${process.versions.node}${libc}).`,
+function explain(cause: unknown): string {
+  return [
+    `tapejson cannot load its native addon on ${process.platform}-${process.arch} (Node ${process.versions.node}).`,
     `Cause: ${types.isNativeError(cause) ? cause.message.trim() : String(cause)}`,
     `Remedy: ${remedyFor(cause)}`,
-  ];
-  return new Error(lines.join('\n'), { cause });
+  ].join('\n');
 }
 
-export const addon = ((): Addon => {
+/** Further copies of the library, and the workers that this thread starts, see that it was said. */
+function warnOnce(cause: unknown): void {
+  const code = 'TAPEJSON_NO_ADDON';
+  const threads = process.getBuiltinModule('node:worker_threads');
+  if (threads.getEnvironmentData(code)) return;
+  threads.setEnvironmentData(code, true);
+  process.emitWarning(
+    `${explain(cause)}\nUntil then it gives the same results more slowly. TAPEJSON_ADDON=none silences this.`,
+    { code },
+  );
+}
+
+function tryNative(): Addon | undefined {
   try {
-    return load();
+    return wanted === 'none' ? undefined : loadNative();
   } catch (cause) {
-    throw cannotLoad(cause);
+    if (wanted) throw new Error(explain(cause), { cause });
+    return void warnOnce(cause);
   }
-})();
+}
+
+const native = tryNative();
+
+export const isNative = native !== undefined;
+export const addon = native ?? loadFallback();

@@ -3,7 +3,7 @@ import type { DocumentReader } from '../document/read.js';
 import type { ReadSettings } from '../options/read.js';
 import { Char, isSpace } from '../reader/characters.js';
 import type { Window } from '../source/window.js';
-import { Framing } from '../tape/arena.js';
+import { Framing } from '../tape/header.js';
 import { compressionOf, HEAD } from '../text/compression.js';
 import { tooLarge } from '../text/input.js';
 import { UTF8, type Origin } from '../text/origin.js';

@@ -10,7 +10,7 @@ import type { Listener, Reader } from '../reader/reader.js';
 import type { Scanner } from '../reader/scanner.js';
 import { WindowReader } from '../source/window-reader.js';
 import type { Window } from '../source/window.js';
-import { Framing } from '../tape/arena.js';
+import { Framing } from '../tape/header.js';
 import { Memory } from '../tape/memory.js';
 import { Layout, tapeLength } from '../tape/tape.js';
 import { parseOffer, USUAL_SIZE } from './batches.js';

@@ -10,7 +10,7 @@ import { tokenText } from '../reader/token-values.js';
 import { Token, typeOfToken } from '../reader/words.js';
 import { WindowReader } from '../source/window-reader.js';
 import type { Window } from '../source/window.js';
-import { Framing } from '../tape/arena.js';
+import { Framing } from '../tape/header.js';
 import { tooLarge } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { ContainerFinder } from './container-finder.js';

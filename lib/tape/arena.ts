@@ -3,39 +3,8 @@
 import type { Status } from '../native/protocol.js';
 import type { ReadSettings } from '../options/read.js';
 import { allocateIndexes, allocateMemory, MAX_BYTES, NO_BYTES, PADDING } from '../text/buffers.js';
+import { Flag, Framing, Header } from './header.js';
 import { Layout, stringBytesFor, wordsFor, type Tape } from './tape.js';
-
-const enum Header {
-  TapeWords,
-  StringWords,
-  SourceWords,
-  Kernel,
-  MaxDepth,
-  Flags,
-  Framing,
-  Status,
-  Length,
-  Structurals,
-  Consumed,
-  LineBreaks,
-}
-
-/** How a text is split into a batch of documents. native/parse/framing.h has the same numbers. */
-export const enum Framing {
-  None,
-  Lines,
-  Concatenated,
-  /** Items of an array, from the first on. */
-  Items,
-  /** Members of an object, which become keys and values in turn. */
-  Members,
-}
-
-const enum Flag {
-  InPlace = 1,
-  FindRepeatedKeys = 2,
-  FindForbiddenKeys = 4,
-}
 
 const HEADER_BYTES = Layout.Header * 4;
 

@@ -6,7 +6,7 @@ import { countAt, endOf, skip, stringAt, Tag, tagAt, tapeLength } from '../tape/
 import { fold, plainFolder } from './fold.js';
 import { HeapWatch } from './limits.js';
 import { finishDictionary, setMember, startDictionary, type Members } from './objects.js';
-import { Run } from './program.js';
+import { Run } from './program-layout.js';
 import { threadRunner } from './runner.js';
 
 /** About how many source bytes one program covers, so that long strings make shorter runs. */

@@ -11,7 +11,7 @@ import { hasCallbacks, type ValueSettings } from '../options/value.js';
 import { isContainer, skip, tapeLength, tagAt } from '../tape/tape.js';
 import { Assembly } from './assembly.js';
 import { Fold, fold, plainFolder, scalarAt } from './fold.js';
-import { Run } from './program.js';
+import { Run } from './program-layout.js';
 import { rememberingFolder, Revival } from './revive.js';
 import { threadRunner } from './runner.js';
 

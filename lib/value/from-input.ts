@@ -4,6 +4,7 @@ import type { Document } from '../document/document.js';
 import { readOwned } from '../document/owned.js';
 import { transientReader } from '../document/transient.js';
 import { toError } from '../failure/errors.js';
+import { isNative } from '../native/addon.js';
 import { hasCallbacks, type ParseSettings } from '../options/value.js';
 import { copyBytes } from '../text/buffers.js';
 import { isReady, unshared } from '../text/input.js';
@@ -22,8 +23,8 @@ export function orThrow(value: unknown): unknown {
   return value;
 }
 
-/** A longer text is built from its tape in parts, which takes less memory at once. */
-const LONGEST_WALKED = 1 << 22;
+/** The addon builds a longer text from its tape in parts, which takes less memory at once. */
+const LONGEST_WALKED = isNative ? 1 << 22 : Infinity;
 const LARGE = 1 << 24;
 
 function build(document: Document, failure: Failure | undefined, settings: ParseSettings): unknown {

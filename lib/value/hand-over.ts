@@ -7,6 +7,7 @@
 // A string has to be encoded before simdjson can read it. For a short string, and for one that is
 // mostly text, that always costs more than simdjson saves.
 import type { ParseSettings } from '../options/value.js';
+import { hasFewContainers } from '../text/depth.js';
 import { NOTHING, walkText } from './walk.js';
 
 /** A thread is cold until it has had so many texts, or so many bytes of them. */
@@ -50,16 +51,6 @@ function isMostlyText(text: string): boolean {
     if (IN_TEXT.test(text)) found++;
   }
   return found * 2 >= samples;
-}
-
-/** Whether the text has at most so many opening brackets, which also bounds its depth. */
-function hasFewContainers(text: string, most: number): boolean {
-  for (const bracket of '{[') {
-    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1)) {
-      if (--most < 0) return false;
-    }
-  }
-  return true;
 }
 
 /** The value, or `undefined`. For this and the next, the settings are plain JSON and suit the walk. */

@@ -1,94 +1,12 @@
-// The memory that the addon writes a program into. native/value/program.h is its twin.
+// The memory that the addon writes a program into.
 import type { NumberMode } from '../../types/options.js';
 import { outOfMemory } from '../failure/errors.js';
 import { Status } from '../native/protocol.js';
 import type { ParseSettings } from '../options/value.js';
-import { Framing } from '../tape/arena.js';
+import { Framing } from '../tape/header.js';
 import { allocateMemory } from '../text/buffers.js';
+import { codeOf, documentsOf, Flag, Header, NUMBER_MODES, Run } from './program-layout.js';
 
-/** The low three bits of an instruction. The rest is its payload. Each pushes one value. */
-export const enum Op {
-  /** A slice of the current one-byte block. */
-  Text,
-  Integer,
-  Constant,
-  /** An object of a known shape, from the values on top of the stack. */
-  Shape,
-  /** An array of so many of them. */
-  Array,
-  /** The next number. */
-  Double,
-  /** A slice of the current two-byte block. */
-  WideText,
-  Rare,
-}
-
-/** The next four bits, behind `Op.Rare`. The first three push nothing. */
-export const enum Rare {
-  End,
-  NextBlock,
-  NextWideBlock,
-  /** An array of so many of the next numbers, which are small integers; or any doubles. */
-  Integers,
-  Doubles,
-  /** The next string, whole. */
-  OwnString,
-  /** The string, or the number, at the tape index in the next word. */
-  TapeString,
-  TapeNumber,
-  /** A bigint: from the bits of the next number, or from the text on top of the stack. */
-  BigInt64,
-  BigIntOfText,
-  /** An object that is empty, or too wide for a shape, from its values and then its keys. */
-  Dictionary,
-  /** The same for an object of no known shape. */
-  Members,
-  /** The same, and its shape gets the next id. */
-  NewShape,
-}
-
-export const enum Run {
-  /** The most tape words that one program is made from. */
-  Words = 1 << 15,
-}
-
-/** The nodes of a plan that stand for themselves. native/walk/plan.h has the same. */
-export const enum Wanted {
-  Nothing,
-  Whole,
-}
-
-const enum Header {
-  NumberRoom,
-  CodeRoom,
-  DocumentRoom,
-  KnownShapes,
-  Numbers,
-  From,
-  To,
-  Items,
-  Kernel,
-  MaxDepth,
-  Flags,
-  Framing,
-  Root,
-  HeapBudget,
-  Copy,
-  Status,
-  Height,
-  Structurals,
-  Consumed,
-  LineBreaks,
-  Length,
-}
-
-const enum Flag {
-  Strict = 1,
-  ContainerRoot = 2,
-  WatchProtoKeys = 4,
-}
-
-const NUMBER_MODES: readonly NumberMode[] = ['number', 'bigint', 'bigintString', 'string'];
 const SPARE_CODE = 256;
 /** A batch that has more documents than this is made from its tape. */
 const MOST_DOCUMENTS = 1 << 14;
@@ -98,7 +16,6 @@ export class Program {
   readonly numbers: Float64Array;
   readonly bigInts: BigInt64Array;
   readonly code: Int32Array;
-  /** Where each document of a batch begins and ends, in turns. */
   readonly documents: Uint32Array;
   private readonly header: Uint32Array;
   private mode: NumberMode = 'number';
@@ -112,16 +29,16 @@ export class Program {
     before?: Program,
   ) {
     const rooms = [Math.ceil(room / 2), room * 2 + SPARE_CODE, MOST_DOCUMENTS * 2];
-    const codeAt = Header.Length * 4 + rooms[0] * 8;
-    const memory = (this.memory = allocateMemory(codeAt + (rooms[1] + rooms[2]) * 4));
+    const size = (Header.Length + rooms[0] * 2 + rooms[1] + rooms[2]) * 4;
+    const memory = (this.memory = allocateMemory(size));
     this.header = new Uint32Array(memory, 0, Header.Length).fill(0);
     this.header.set(rooms);
     for (const kept of [Header.Copy, Header.KnownShapes])
       this.header[kept] = before?.header[kept] ?? 0;
     this.numbers = new Float64Array(memory, Header.Length * 4, rooms[0]);
     this.bigInts = new BigInt64Array(memory, Header.Length * 4, rooms[0]);
-    this.code = new Int32Array(memory, codeAt, rooms[1]);
-    this.documents = new Uint32Array(memory, codeAt + rooms[1] * 4, rooms[2]);
+    this.code = codeOf(memory, this.header);
+    this.documents = documentsOf(memory, this.header);
   }
 
   setRun(from: number, to: number, items: number, numbers: NumberMode): void {

@@ -6,7 +6,8 @@ import { stringAt } from '../tape/tape.js';
 import { arrayOf, doubleArray, integerArray, newStack } from './arrays.js';
 import { buildNumber } from './numbers.js';
 import { dictionaryOf, objectOf } from './objects.js';
-import { Op, Program, Rare } from './program.js';
+import { Program } from './program.js';
+import { Op, Rare } from './program-layout.js';
 import { Shape } from './shape.js';
 
 /**

@@ -1,5 +1,6 @@
 // Makes a value with one native call and no tape. The walk behind it only ever finds a text certainly
 // valid, or is not sure. Then these functions give `undefined`, and the tape's way decides.
+import type { Strings } from '../../types/addon.js';
 import { holdsOutlier, noteShortText } from '../document/transient.js';
 import { attempt, toFailure } from '../failure/errors.js';
 import { heapRoom } from '../failure/heap.js';
@@ -7,10 +8,11 @@ import { addon } from '../native/addon.js';
 import { activeKernel } from '../native/kernels.js';
 import { Status } from '../native/protocol.js';
 import type { ParseSettings } from '../options/value.js';
-import type { Framing } from '../tape/arena.js';
+import type { Framing } from '../tape/header.js';
 import { NO_BYTES, scratchBytes } from '../text/buffers.js';
 import { encodeText } from '../text/utf8.js';
-import { Program, Run, Wanted } from './program.js';
+import { Program } from './program.js';
+import { Run, Wanted } from './program-layout.js';
 import { gather, threadRunner, type Runner } from './runner.js';
 
 /** What a walk is to make of each document. */
@@ -60,8 +62,6 @@ export function bytesToWalk(text: string): Uint8Array {
     return NO_BYTES;
   }
 }
-
-type Strings = string | string[] | undefined;
 
 function write(
   runner: Runner,

@@ -6,7 +6,7 @@
 
 namespace tapejson {
 
-// lib/tape/arena.ts has the same numbers.
+// lib/tape/header.ts has the same numbers.
 enum class Framing : uint32_t {
   kNone,
   kLines,         // One document a line. The text ends where a line does.

@@ -4,6 +4,7 @@
 #include "../base/bytes.h"
 
 #if defined(__x86_64__) && defined(__GNUC__)
+#include <cpuid.h>
 #include <immintrin.h>
 
 namespace tapejson {
@@ -67,10 +68,21 @@ TAPEJSON_AVX2 size_t decodeInVectors(const uint8_t* bytes, size_t i, size_t coun
   return i;
 }
 
+// __builtin_cpu_supports would need a part of the compiler's runtime that some toolchains lack.
+inline bool detectAvx2() {
+  constexpr unsigned kVectorsAreSaved = 6;
+  unsigned a, b, c, d;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) return false;
+  __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+  return (a & kVectorsAreSaved) == kVectorsAreSaved && __get_cpuid_count(7, 0, &a, &b, &c, &d) &&
+         (b & bit_AVX2);
+}
+inline const bool kHasAvx2 = detectAvx2();
+
 // Decodes windows of sixteen bytes from `i` on, up to one with a character past U+FFFF, and moves
 // `out` on. Returns where it stopped: at once on any other CPU.
 inline size_t decodeWithAvx2(const uint8_t* bytes, size_t i, size_t count, char16_t*& out) {
-  return __builtin_cpu_supports("avx2") ? decodeInVectors(bytes, i, count, out) : i;
+  return kHasAvx2 ? decodeInVectors(bytes, i, count, out) : i;
 }
 
 }  // namespace tapejson

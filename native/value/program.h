@@ -1,5 +1,5 @@
 // A program is what JS runs to make values: instructions for a stack machine, children before their
-// container. docs/architecture.md describes it, and lib/value/program.ts is its twin.
+// container. docs/architecture.md describes it, and lib/value/program-layout.ts is its twin.
 #pragma once
 
 #include "../base/status.h"

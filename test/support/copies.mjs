@@ -1,14 +1,15 @@
 import { createRequire } from 'node:module';
 
 /** Runs the package's JS again, as a test runner, a reload or a second bundle does. */
-export function loadCopy({ warm = true } = {}) {
+export function loadCopy({ warm = true, addon = process.env.TAPEJSON_ADDON ?? '' } = {}) {
   const require = createRequire(import.meta.url);
   const path = require.resolve('tapejson');
-  const [first, setting] = [require.cache[path], process.env.TAPEJSON_WARM];
+  const first = require.cache[path];
+  const { TAPEJSON_WARM = '', TAPEJSON_ADDON = '' } = process.env;
   delete require.cache[path];
-  process.env.TAPEJSON_WARM = warm ? '1' : '0';
+  Object.assign(process.env, { TAPEJSON_WARM: warm ? '1' : '0', TAPEJSON_ADDON: addon });
   const copy = require(path);
-  process.env.TAPEJSON_WARM = setting;
+  Object.assign(process.env, { TAPEJSON_WARM, TAPEJSON_ADDON });
   require.cache[path] = first;
   return copy;
 }

@@ -8,8 +8,16 @@ import { afterAll, expect } from 'vitest';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
+/** A script comes on standard input, since a command line on Windows holds only 32,767 characters. */
+const READ_SCRIPT = "require('node:vm').runInThisContext(require('node:fs').readFileSync(0, 'utf8'))";
+
 /** The sanitizers hold freed memory back, so resident memory says nothing under them. */
 export const sanitized = Boolean(process.env.ASAN_OPTIONS);
+
+/** False where the suite runs on the fallback, which has no kernels and no native memory. */
+export const hasAddon = process.env.TAPEJSON_ADDON !== 'none';
+/** The binary under test, where it is named by its path. */
+export const addonPath = /\.node$/.exec(process.env.TAPEJSON_ADDON)?.input;
 
 /**
  * Runs a function in a new Node, where `gc()` works, and gives back its result through JSON.
@@ -20,8 +28,9 @@ export function isolated(work, { flags = [], env = {}, data } = {}) {
     .then((result) => console.log(JSON.stringify(result)))`;
   const { status, stdout, stderr } = spawnSync(
     process.execPath,
-    ['--expose-gc', ...flags, '-e', script],
+    ['--expose-gc', ...flags, '-e', READ_SCRIPT],
     {
+      input: script,
       cwd: root,
       env: { ...process.env, ...env },
       encoding: 'utf8',

@@ -1,0 +1,139 @@
+// Loading without the addon. CI also runs the whole suite that way, under TAPEJSON_ADDON=none.
+import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import * as native from 'tapejson';
+import { describe, expect, it } from 'vitest';
+import { damaged, jsonText } from './support/arbitraries.mjs';
+import { loadCopy } from './support/copies.mjs';
+import { hasAddon, root, temporaryFiles } from './support/processes.mjs';
+import { collect } from './support/streams.mjs';
+
+const file = temporaryFiles();
+
+describe('where the addon cannot load', () => {
+  cpSync(join(root, 'dist'), file('dist'), { recursive: true });
+  const USE = `const t = require('./dist');
+    console.log(t.activeImplementation(), t.implementations().length, t.parse('[1e0]')[0]);`;
+  const run = (TAPEJSON_ADDON, script = USE, cwd = file('.')) =>
+    spawnSync(process.execPath, ['-e', script], {
+      cwd,
+      env: { ...process.env, TAPEJSON_ADDON, NODE_PATH: join(root, 'node_modules') },
+      encoding: 'utf8',
+    });
+  const explanation = new RegExp(
+    `on ${process.platform}-${process.arch} .*\\nCause: [^]*\\nRemedy: `,
+  );
+
+  it('works on, after one warning for all copies and workers', () => {
+    const { status, stdout, stderr } = run(
+      '',
+      `${USE} delete require.cache[require.resolve('./dist')]; require('./dist');
+       new (require('node:worker_threads').Worker)("require('./dist')", { eval: true });`,
+    );
+    expect([status, stdout]).toEqual([0, 'js 1 1\n']);
+    expect(stderr).toMatch(explanation);
+    expect(stderr.match(/\[TAPEJSON_NO_ADDON] Warning/g)).toHaveLength(1);
+  });
+
+  it('says nothing under TAPEJSON_ADDON=none', () => {
+    expect(run('none')).toMatchObject({ status: 0, stdout: 'js 1 1\n', stderr: '' });
+  });
+
+  it.each(['required', 'dist/index.js'])('throws under TAPEJSON_ADDON=%s', (setting) => {
+    expect(run(setting)).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(explanation),
+    });
+  });
+
+  it("does not take another program's addon for its own", () => {
+    mkdirSync(file('node_modules'));
+    writeFileSync(
+      file('node_modules/node-gyp-build.js'),
+      'module.exports = () => ({ parse() {} });',
+    );
+    expect(run('')).toMatchObject({
+      stdout: 'js 1 1\n',
+      stderr: expect.stringContaining('not the addon of'),
+    });
+  });
+});
+
+describe.runIf(hasAddon)('beside the addon, the fallback', () => {
+  const js = loadCopy({ addon: 'none' });
+  const outcome = (work) => {
+    try {
+      return work();
+    } catch (error) {
+      return { ...error, message: error.message };
+    }
+  };
+  const expectSame = (work) => expect(outcome(() => work(js))).toEqual(outcome(() => work(native)));
+  const anyText = fc.oneof(jsonText, damaged(jsonText));
+  const options = fc.record(
+    {
+      protoKeys: fc.constantFrom('error', 'remove'),
+      numbers: fc.constantFrom('bigint', 'bigintString', 'string'),
+      strict: fc.boolean(),
+      containerRoot: fc.boolean(),
+      maxDepth: fc.nat(4),
+    },
+    { requiredKeys: [] },
+  );
+
+  it('is neither listed nor loaded', () => {
+    expect(js.activeImplementation()).toBe('js');
+    expect(native.implementations().map(({ name }) => name)).not.toContain('js');
+    const script = "require('tapejson'); console.log(Object.keys(require.cache).join())";
+    const { stdout } = spawnSync(process.execPath, ['-e', script], { cwd: root, encoding: 'utf8' });
+    expect(stdout).toMatch(/^(?!.*fallback).*index\.js/);
+  });
+
+  it('gives the same values, texts and failures', () => {
+    fc.assert(
+      fc.property(anyText, options, (text, given) => {
+        for (const input of [
+          text,
+          text.padEnd(600),
+          Buffer.from(text),
+          Buffer.from(text, 'latin1'),
+        ]) {
+          expectSame((library) => library.parse(input, { ...given }));
+          expectSame((library) => library.prettify(input, { indent: '\t' }));
+        }
+      }),
+    );
+  });
+
+  it('gives the same rows, and the same places for bad ones', async () => {
+    await fc.assert(
+      fc.asyncProperty(fc.array(fc.oneof(anyText, fc.constant(' \r'))), async (lines) => {
+        const rows = async (library) => {
+          const failures = [];
+          const onError = (failure) => void failures.push(failure);
+          const source = Buffer.from(
+            `${lines.map((line) => line.replaceAll('\n', ' ')).join('\n')}\n`,
+          );
+          return [await collect(library.streamMany(source, { onError }).values()), failures];
+        };
+        expect(await rows(js)).toEqual(await rows(native));
+      }),
+    );
+  });
+
+  it.each([
+    ['nesting that a repeated key hides', `{"a":${'['.repeat(1024)}${']'.repeat(1024)},"a":1}`],
+    ['brackets in strings', `[${'"]]\\"]",['.repeat(1024)}0${']'.repeat(1025)}`],
+    ['an escaped __proto__', '{"\\u005f_pr\\u006fto__":1}'],
+    ['an escaped prototype', '{"constructor":{"pr\\u006Ftotype":1}}'],
+    ['the least unsafe integer', '[9007199254740992]'],
+    ['U+FFFD itself', '["\ufffd"]'],
+  ])('is not misled by %s', (_, text) => {
+    expectSame((library) =>
+      library.parse(Buffer.from(text), { protoKeys: 'error', numbers: 'bigint' }),
+    );
+  });
+});
