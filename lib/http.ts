@@ -2,7 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import type { Decoder } from '../types/decoder.js';
 import type { Built, NumberMode, Reviver, ValueOptions } from '../types/options.js';
 import type { BodyOptions } from '../types/server.js';
-import type { JsonValue } from '../types/values.js';
+import type { JsonValue, WebMessage } from '../types/values.js';
+import { badArgument } from './failure/arguments.js';
 import type { JsonElement } from './index.js';
 import {
   BodyParser,
@@ -14,26 +15,34 @@ import {
 } from './server/body-parser.js';
 import { parseFailed, refusal, unsupportedCharset } from './server/errors.js';
 import { receive } from './server/receive.js';
+import { headOf, isWebRequest, receiveWeb } from './server/web-request.js';
 
 export type { BodyError, BodyOptions } from '../types/server.js';
+
+/** A request of `node:http`, or a web `Request`. */
+type AnyRequest = IncomingMessage | WebMessage;
 
 const DEFAULT_LIMIT = 1 << 20;
 
 async function read(
-  request: IncomingMessage,
+  request: AnyRequest,
   options: BodyOptions | undefined,
   lazy: boolean,
 ): Promise<unknown> {
   const { limit, ...rest } = checkOptions(options);
   const parser = new BodyParser(rest, 'limit', lazy);
-  const type = mediaTypeOf(request);
+  if (!(request as AnyRequest | undefined)?.headers)
+    throw badArgument('request', 'a request of node:http, or a web Request', request);
+  const head = isWebRequest(request) ? headOf(request) : request;
+  const type = mediaTypeOf(head);
   if (type !== undefined && !/^application\/(?:[^/]+\+)?json[5c]?$/.test(type)) {
     throw refusal(415, 'type.unsupported', `unsupported content type "${type}"`);
   }
-  const charset = charsetOf(request);
+  const charset = charsetOf(head);
   const encoding = charset && encodingFor(charset);
   if (encoding === null) throw unsupportedCharset(charset!);
-  const body = await receive(request, limitInBytes(limit) ?? DEFAULT_LIMIT);
+  const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
+  const body = await (isWebRequest(request) ? receiveWeb(request, most) : receive(request, most));
   try {
     return await parser.parse(body, lazy, encoding);
   } catch (error) {
@@ -43,7 +52,7 @@ async function read(
 
 /** Reads a request's JSON body through a decoder. A mismatch rejects with 400, and has `issues`. */
 export function readJson<T>(
-  request: IncomingMessage,
+  request: AnyRequest,
   options: BodyOptions & { decoder: Decoder<T> },
 ): Promise<T>;
 /**
@@ -54,21 +63,18 @@ export function readJson<
   N extends NumberMode = 'number',
   R extends Reviver | undefined = undefined,
 >(
-  request: IncomingMessage,
+  request: AnyRequest,
   options?: Omit<BodyOptions, keyof ValueOptions> & ValueOptions<N, R>,
 ): Promise<Built<N, R>>;
 /** `readJson<Order>(request)` gives the value as that type, unchecked. */
-export function readJson<T = JsonValue>(
-  request: IncomingMessage,
-  options?: BodyOptions,
-): Promise<T>;
-export function readJson(request: IncomingMessage, options?: BodyOptions): Promise<unknown> {
+export function readJson<T = JsonValue>(request: AnyRequest, options?: BodyOptions): Promise<T>;
+export function readJson(request: AnyRequest, options?: BodyOptions): Promise<unknown> {
   return read(request, options, false);
 }
 
 /** Like `readJson`, but gives an owned element, and builds no JS value. */
 export function readDocument(
-  request: IncomingMessage,
+  request: AnyRequest,
   options?: Omit<BodyOptions, 'decoder'>,
 ): Promise<JsonElement> {
   return read(request, options, true) as Promise<JsonElement>;

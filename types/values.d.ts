@@ -13,7 +13,7 @@ export type JsonValue<N = number> =
 
 /** One of simdjson's kernels. */
 export interface Implementation {
-  /** Such as `'icelake'`, `'haswell'`, `'westmere'`, `'arm64'` or `'fallback'`. */
+  /** Such as `'icelake'`, `'haswell'`, `'westmere'`, `'arm64'` or `'fallback'`; `'js'` without the addon. */
   name: string;
   /** The instructions that it uses. */
   description: string;
@@ -33,5 +33,18 @@ export interface Builder<T> {
   null(): T;
 }
 
+/** A `Blob` or a `File`. */
+export interface WebBlob {
+  readonly size: number;
+  stream(): unknown;
+}
+
+/** A web `Request` or `Response`. */
+export interface WebMessage {
+  readonly headers: { get(name: string): string | null };
+  readonly body: unknown;
+  readonly bodyUsed: boolean;
+}
+
 /** An input, or chunks of one. Node streams and web streams are both async iterables. */
-export type Source = Input | AsyncIterable<Uint8Array | string>;
+export type Source = Input | AsyncIterable<Uint8Array | string> | WebBlob | WebMessage;

@@ -30,11 +30,11 @@ export function limitInBytes(limit: unknown): number | undefined {
   return Math.floor(Number(size[1]) * 1024 ** UNITS.indexOf(size[2] ?? 'b'));
 }
 
-export function mediaTypeOf(request: IncomingMessage): string | undefined {
+export function mediaTypeOf(request: Pick<IncomingMessage, 'headers'>): string | undefined {
   return request.headers['content-type']?.split(';', 1)[0].trim().toLowerCase();
 }
 
-export function charsetOf(request: IncomingMessage): string | undefined {
+export function charsetOf(request: Pick<IncomingMessage, 'headers'>): string | undefined {
   const parameters = request.headers['content-type']?.matchAll(
     /;\s*([^\s;="]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;"]*))/g,
   );

@@ -4,6 +4,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import { joined, type Body } from './chunks.js';
 import { bodyTooLarge, refusal, withStatus } from './errors.js';
+import { Intake, notReadable } from './intake.js';
 
 type Inflate = (
   bytes: Buffer,
@@ -20,8 +21,6 @@ const INFLATERS = new Map([
 
 /** Compression makes a short body longer, by less than this. */
 const FRAMING_BYTES = 1024;
-/** Tiny chunks cost far more memory than their bytes, so they are joined in groups of this many. */
-const CHUNKS_PER_GROUP = 256;
 
 export function codingOf(request: Pick<IncomingMessage, 'headers'>): string {
   return (request.headers['content-encoding'] || 'identity').toLowerCase();
@@ -61,45 +60,25 @@ export function collect(
   most: number,
   done: (error: Error | null, body: Body) => void,
 ): void {
-  const groups: Buffer[] = [];
-  const chunks: Buffer[] = [];
-  let received = 0;
-  const finish = (error: Error | null): void => {
+  const intake = new Intake(length, limit, most);
+  const finish = (error: Error | undefined): void => {
     payload.off('data', onData).off('end', onEnd).off('error', onGone).off('close', onGone);
-    done(error, error ? [] : groups.length === 0 ? chunks : [...groups, ...chunks]);
+    done(error ?? null, error ? [] : intake.body);
   };
   function onData(data: Buffer | string): void {
     const chunk = typeof data === 'string' ? Buffer.from(data) : data;
-    received += chunk.length;
-    if (Math.max(received, payload.receivedEncodedLength ?? 0) > most)
-      finish(bodyTooLarge(limit, { received }));
-    else if (chunks.push(chunk) === CHUNKS_PER_GROUP) groups.push(Buffer.concat(chunks.splice(0)));
+    const error = intake.add(chunk, payload.receivedEncodedLength);
+    if (error) finish(error);
   }
   function onEnd(): void {
-    if (Number.isNaN(length) || (payload.receivedEncodedLength || received) === length)
-      return finish(null);
-    finish(
-      refusal(400, 'request.size.invalid', 'request size did not match content length', {
-        expected: length,
-        length,
-        received,
-      }),
-    );
+    finish(intake.end(payload.receivedEncodedLength));
   }
   function onGone(cause?: Error): void {
-    finish(
-      refusal(400, 'request.aborted', 'request aborted', {
-        code: 'ECONNABORTED',
-        expected: length,
-        length,
-        received,
-        cause,
-      }),
-    );
+    finish(intake.aborted(cause));
   }
-  if (length > most) finish(bodyTooLarge(limit, { expected: length, length }));
-  else if (payload.readableEnded)
-    finish(refusal(500, 'stream.not.readable', 'stream is not readable'));
+  const early = intake.begin();
+  if (early) finish(early);
+  else if (payload.readableEnded) finish(notReadable());
   else if (payload.destroyed) onGone();
   else payload.on('data', onData).on('end', onEnd).on('error', onGone).on('close', onGone).resume();
 }
@@ -114,6 +93,22 @@ function collectRequest(request: IncomingMessage, limit: number, most: number): 
   });
 }
 
+/** The body that `take` gathers, of up to the bytes that it is told, with its coding undone. */
+export async function inflated(
+  encoding: string,
+  limit: number,
+  take: (most: number) => Promise<Body>,
+  mayInflate = true,
+): Promise<Body> {
+  if (encoding === 'identity') return take(limit);
+  const inflater = mayInflate ? inflaterFor(encoding) : undefined;
+  if (inflater) return inflate(inflater, await take(limit + FRAMING_BYTES), limit);
+  const message = mayInflate
+    ? `unsupported content encoding "${encoding}"`
+    : 'content encoding unsupported';
+  throw refusal(415, 'encoding.unsupported', message, { encoding });
+}
+
 /** The body, inflated. The rest of one that is refused is read and dropped, so that the answer arrives. */
 export async function receive(
   request: IncomingMessage,
@@ -121,19 +116,8 @@ export async function receive(
   mayInflate = true,
 ): Promise<Body> {
   try {
-    const encoding = codingOf(request);
-    if (encoding === 'identity') return await collectRequest(request, limit, limit);
-    const inflater = mayInflate ? inflaterFor(encoding) : undefined;
-    if (inflater)
-      return await inflate(
-        inflater,
-        await collectRequest(request, limit, limit + FRAMING_BYTES),
-        limit,
-      );
-    const message = mayInflate
-      ? `unsupported content encoding "${encoding}"`
-      : 'content encoding unsupported';
-    throw refusal(415, 'encoding.unsupported', message, { encoding });
+    const take = (most: number): Promise<Body> => collectRequest(request, limit, most);
+    return await inflated(codingOf(request), limit, take, mayInflate);
   } catch (error) {
     request.resume();
     throw error;

@@ -6,6 +6,7 @@ import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { checkInput, isInput, type TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
 import { pullFrom, type Pull } from './pull.js';
+import { contentOf } from './web.js';
 
 export type Chunk = Uint8Array | string;
 
@@ -80,7 +81,8 @@ class SourceChunks implements Chunks {
 }
 
 /** Checks a source. Bytes are copied now, since the caller may reuse them. */
-export function chunksOf(source: unknown): Chunks {
+export function chunksOf(given: unknown): Chunks {
+  const source = contentOf(given);
   if (isInput(source)) {
     const input = checkInput(source);
     return new SourceChunks(types.isUint8Array(input) ? copyBytesQuickly(input) : input);
@@ -89,7 +91,11 @@ export function chunksOf(source: unknown): Chunks {
     typeof (source as Partial<AsyncIterable<unknown>> | undefined)?.[Symbol.asyncIterator] !==
     'function'
   ) {
-    throw badArgument('source', 'a string, bytes, a stream or an async iterable', source);
+    throw badArgument(
+      'source',
+      'a string, bytes, a stream, an async iterable, a Blob, a Request or a Response',
+      source,
+    );
   }
   return new SourceChunks('', source as AsyncIterable<unknown>);
 }
