@@ -22,10 +22,17 @@ export function run(program: string, parameters: string[], { cwd, env }: Where =
   );
 }
 
+function passed(name: string, note: string | void, start: number): void {
+  const seconds = ((performance.now() - start) / 1000).toFixed(0);
+  console.log(`ok  ${name}${note ? `: ${note}` : ''} (${seconds} s)`);
+}
+
 export function step(name: string, work: () => string | void): void {
   const start = performance.now();
-  const note = work();
-  console.log(
-    `ok  ${name}${note ? `: ${note}` : ''} (${((performance.now() - start) / 1000).toFixed(0)} s)`,
-  );
+  passed(name, work(), start);
+}
+
+export async function asyncStep(name: string, work: () => Promise<string | void>): Promise<void> {
+  const start = performance.now();
+  passed(name, await work(), start);
 }

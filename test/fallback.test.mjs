@@ -23,7 +23,7 @@ describe('where the addon cannot load', () => {
       encoding: 'utf8',
     });
   const explanation = new RegExp(
-    `on ${process.platform}-${process.arch} .*\\nCause: [^]*\\nRemedy: `,
+    `on ${process.platform}-${process.arch} .*\\r?\\nCause: [^]*\\nRemedy: `,
   );
 
   it('works on, after one warning for all copies and workers', () => {
