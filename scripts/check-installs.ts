@@ -1,6 +1,6 @@
 // Installs the package in each way that the docs give, outside the checkout, and uses it there.
 // Run `npm run prebuilds` first. The install from git takes what is committed.
-import { match, ok, throws } from 'node:assert';
+import { match, ok, strictEqual } from 'node:assert';
 import {
   cpSync,
   existsSync,
@@ -16,14 +16,21 @@ import {
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { buildSync } from 'esbuild';
+import { transformSync } from 'esbuild';
+import { inBundles } from './check-bundles.js';
 import { underTestRunners } from './check-runners.js';
-import { run, step } from './shell.js';
+import { fetchProgram } from './fetch.js';
+import { asyncStep, run, step } from './shell.js';
+
+const DENO = '2.9.6';
+const PNPM = '10.34.10';
 
 const work = mkdtempSync(join(tmpdir(), 'tapejson-installs-'));
-const example = /```js\n(.*?)```/s.exec(readFileSync('README.md', 'utf8'))![1];
+const example = transformSync(/```ts\n(.*?)```/s.exec(readFileSync('README.md', 'utf8'))![1], {
+  loader: 'ts',
+}).code;
 const node = (folder: string, file: string, env?: NodeJS.ProcessEnv): string =>
-  run(process.execPath, [file], { cwd: folder, env });
+  run(process.execPath, [file], { cwd: folder, env: { TAPEJSON_ADDON: 'required', ...env } });
 
 function newProject(name: string): string {
   const folder = join(work, name);
@@ -42,6 +49,7 @@ function barePath(): string {
     .map((each) => join(each, 'npm'))
     .find(existsSync)!;
   symlinkSync(realpathSync(npm), join(folder, 'npm'));
+  symlinkSync('/bin/sh', join(folder, 'sh'));
   return folder;
 }
 
@@ -89,28 +97,16 @@ function withoutPrebuilds(tarball: string): string {
   return join(work, 'no-match.tgz');
 }
 
-function bundles(folder: string): void {
-  const options = {
-    entryPoints: [join(folder, 'example.mjs')],
-    bundle: true,
-    platform: 'node' as const,
-  };
-  buildSync({ ...options, external: ['tapejson'], outfile: join(folder, 'external.cjs') });
-  match(node(folder, 'external.cjs'), /9007199254740993n/);
-
-  const alone = newProject('bundle');
-  buildSync({ ...options, outfile: join(alone, 'dist/whole.cjs') });
-  throws(
-    () => node(alone, 'dist/whole.cjs'),
-    /cannot load its native addon[^]*mark tapejson as external/,
-  );
-  cpSync(join(folder, 'node_modules/tapejson/prebuilds'), join(alone, 'prebuilds'), {
-    recursive: true,
-  });
-  match(node(alone, 'dist/whole.cjs'), /9007199254740993n/);
+function underDeno(folder: string): string {
+  for (const part of ['consumer/smoke.mjs', 'support/copies.mjs'])
+    cpSync(`test/${part}`, join(folder, part));
+  const deno = fetchProgram('@deno/linux-x64-glibc', DENO, 'deno');
+  const allowed = ['--allow-read', '--allow-env', '--allow-sys', '--allow-ffi'];
+  const env = { TAPEJSON_ADDON: 'required', TAPEJSON_WARM: '1', DENO_NO_UPDATE_CHECK: '1' };
+  return run(deno, ['run', ...allowed, 'consumer/smoke.mjs'], { cwd: folder, env }).trim();
 }
 
-try {
+async function main(): Promise<void> {
   run('npm', ['pack', '--pack-destination', work]);
   const tarball = join(
     work,
@@ -119,18 +115,40 @@ try {
   step('publint', () => void run('npx', ['--no', '--', 'publint', '--strict', tarball]));
   step('Are the types wrong?', () => void run('npx', ['--no', '--', 'attw', tarball]));
 
+  const bare = { PATH: barePath() };
   const prebuilt = newProject('prebuilt');
   step('the tarball, with no scripts and no compiler', () => {
-    const env = { PATH: barePath() };
-    run('npm', ['install', '--ignore-scripts', tarball], { cwd: prebuilt, env });
+    run('npm', ['install', '--ignore-scripts', tarball], { cwd: prebuilt, env: bare });
     ok(!existsSync(join(prebuilt, 'node_modules/tapejson/build')));
-    use(prebuilt, env);
+    use(prebuilt, bare);
   });
   underTestRunners(prebuilt);
-  step('esbuild bundles', () => bundles(prebuilt));
+  await asyncStep('bundles from esbuild and webpack', () =>
+    inBundles(prebuilt, newProject('bundles')),
+  );
+  step(`Deno ${DENO}`, () => underDeno(prebuilt));
+  step(`pnpm ${PNPM}, with its default for build scripts`, () => {
+    const folder = newProject('pnpm');
+    const pnpm = fetchProgram('pnpm', PNPM, 'bin/pnpm.cjs');
+    run(process.execPath, [pnpm, 'add', '--store-dir', join(work, 'store'), tarball], {
+      cwd: folder,
+    });
+    use(folder);
+  });
 
+  const noMatch = withoutPrebuilds(tarball);
+  step('the tarball, with no matching binary and no compiler', () => {
+    const folder = newProject('fallback');
+    run('npm', ['install', noMatch], { cwd: folder, env: bare });
+    use(folder, { ...bare, TAPEJSON_ADDON: '' });
+    writeFileSync(
+      join(folder, 'kernel.cjs'),
+      "console.log(require('tapejson').activeImplementation())",
+    );
+    strictEqual(node(folder, 'kernel.cjs', { TAPEJSON_ADDON: '' }), 'js\n');
+  });
   const fromSource = {
-    'the tarball, with no matching binary': withoutPrebuilds(tarball),
+    'the tarball, with no matching binary': noMatch,
     'a git URL': `git+${pathToFileURL('.').href}`,
   };
   for (const [name, address] of Object.entries(fromSource)) {
@@ -141,6 +159,6 @@ try {
       use(folder);
     });
   }
-} finally {
-  rmSync(work, { recursive: true, force: true });
 }
+
+void main().finally(() => rmSync(work, { recursive: true, force: true }));
