@@ -1,7 +1,8 @@
-// Runs each `js` example of the README and docs/. A line that ends in `// => value` is checked.
-import { execFileSync } from 'node:child_process';
+// Type-checks and runs each `ts` example of the README and docs/. A line that ends in `// => value` is checked.
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { transformSync } from 'esbuild';
 import * as library from 'tapejson';
 import { expect, it, onTestFinished } from 'vitest';
 import { root } from './support/processes.mjs';
@@ -28,14 +29,38 @@ function newFolder() {
   return folder;
 }
 
-it.each(examplesOf('js'))('runs the example %s', (_, code) => {
+// The types are the same on every runtime.
+it.skipIf(process.env.PREBUILDS_ONLY)('has examples that compile under strict', () => {
+  const folder = newFolder();
+  const files = examplesOf('ts').map(([name, code]) => {
+    const file = `${name.replace(/\W/g, '-')}.mts`;
+    writeFileSync(join(folder, file), code);
+    return file;
+  });
+  const flags =
+    '--strict --noEmit --skipLibCheck --experimentalDecorators --module node20 --types node';
+  const compiler = join(root, 'node_modules/typescript/bin/tsc');
+  expect(
+    spawnSync(process.execPath, [compiler, ...flags.split(' '), ...files], {
+      cwd: folder,
+      encoding: 'utf8',
+    }),
+  ).toMatchObject({ status: 0, stdout: '' });
+});
+
+it('has no example in plain JavaScript', () => {
+  expect(examplesOf('js')).toEqual([]);
+});
+
+it.each(examplesOf('ts'))('runs the example %s', (_, code) => {
   const folder = newFolder();
   const checked = code.replace(/^( *)(.*); \/\/ => (.*)$/gm, '$1deepStrictEqual($2, $3);');
   expect(checked).not.toBe(code);
-  writeFileSync(
-    join(folder, 'example.mjs'),
-    `import { deepStrictEqual } from 'node:assert';\n${checked}`,
-  );
+  const program = transformSync(`import { deepStrictEqual } from 'node:assert';\n${checked}`, {
+    loader: 'ts',
+    tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
+  });
+  writeFileSync(join(folder, 'example.mjs'), program.code);
   execFileSync(process.execPath, ['example.mjs'], { cwd: folder });
 });
 
