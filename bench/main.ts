@@ -8,6 +8,7 @@ import { decoders } from './groups/decoders.js';
 import { dialects } from './groups/dialects.js';
 import { documents } from './groups/documents.js';
 import { editing, queries } from './groups/editing.js';
+import { fallback } from './groups/fallback.js';
 import { memory } from './groups/memory.js';
 import { servers } from './groups/servers.js';
 import { stalls } from './groups/stalls.js';
@@ -36,6 +37,7 @@ const GROUPS: Record<string, (report: Report) => Promise<void> | void> = {
   command,
   servers,
   startup,
+  fallback,
 };
 
 async function main(): Promise<void> {
@@ -52,6 +54,7 @@ async function main(): Promise<void> {
   }
   settings.node = flags.node ?? settings.node;
   settings.rounds = Number(flags.rounds ?? settings.rounds);
+  process.env.TAPEJSON_ADDON ||= 'required';
   installPeers();
 
   const machine = `Node ${nodeVersion()}, ${cpus()[0].model}, kernel ${activeImplementation()}.`;

@@ -1,4 +1,5 @@
 import { activeImplementation } from 'tapejson';
+import { plot } from '../chart.js';
 import { fromFreshStart, goal, ON_DEMAND, probe, race } from '../measure.js';
 import { megabytes, type Report } from '../report.js';
 import { writeInput } from '../setup.js';
@@ -34,6 +35,12 @@ async function onWebhooks(report: Report): Promise<void> {
     scaled(7.5, 6.5),
     eleven.ratio('eleven decoder', 'eleven zod'),
   );
+  plot('decoder', 'three fields of webhooks', three.ratio('three decoder', 'three JSON.parse'));
+  plot(
+    'decoder',
+    'eleven fields, both sides with zod',
+    eleven.ratio('eleven decoder', 'eleven zod'),
+  );
   for (const name of ['z.compile', 'Ajv'])
     report.bound(
       `the same, over JSON.parse and ${name}`,
@@ -53,6 +60,7 @@ async function onWebhooks(report: Report): Promise<void> {
     alone,
   );
   report.bound('the same, with the loading of the package', withLoading);
+  plot('decoder', 'three fields, first 10,000 webhooks', withLoading);
   report.ratio(
     'Fastify with `pick`, requests for each second of CPU',
     scaled(1.5, 1.4),

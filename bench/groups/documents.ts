@@ -1,4 +1,3 @@
-import { plot } from '../chart.js';
 import { BARE, race, survives } from '../measure.js';
 import { geometricMean, table, times, type Report } from '../report.js';
 import { loadStandard, STANDARD } from '../workloads.js';
@@ -24,7 +23,6 @@ export async function documents(report: Report): Promise<void> {
     const result = await race(workload, 'JSON.parse', ...others, 'parser.parse', BARE, 'inPlace');
     const ofBare = [result.ratio('parser.parse', BARE), result.ratio('inPlace', BARE)];
     ratios.push(result.ratio('parser.parse', 'JSON.parse'));
-    plot(name, 'parser.parse', ratios.at(-1)!);
     if (bytes / workload.length >= LARGE) {
       copied.push(ofBare[0]);
       inPlace.push(ofBare[1]);

@@ -1,17 +1,14 @@
-import { fromFreshStart, goal } from '../measure.js';
+import { plot } from '../chart.js';
+import { fromFreshStart, goal, race } from '../measure.js';
 import type { Report } from '../report.js';
 import { loadMixed } from '../workloads.js';
 
 /** `parse` on mixed traffic, warm and from a fresh start. */
 export async function traffic(report: Report): Promise<void> {
   const documents = loadMixed();
-  await report.duel(
-    '`parse`, mixed traffic, warm',
-    goal(2.3, 2.1),
-    documents,
-    'JSON.parse',
-    'parse',
-  );
+  const warm = (await race(documents, 'JSON.parse', 'parse')).ratio('parse', 'JSON.parse');
+  report.ratio('`parse`, mixed traffic, warm', goal(2.3, 2.1), warm);
+  plot('parse', 'mixed traffic', warm);
   const goals = new Map([
     [1e3, 0.8],
     [1e4, 0.8],
@@ -26,5 +23,6 @@ export async function traffic(report: Report): Promise<void> {
       ratios[i][0],
     );
     report.bound('the same, with the loading of the package', ratios[i][1]);
+    plot('parse', `first ${count.toLocaleString('en')} documents`, ratios[i][1]);
   }
 }

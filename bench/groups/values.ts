@@ -1,4 +1,3 @@
-import { plot } from '../chart.js';
 import { goal, race } from '../measure.js';
 import { geometricMean, table, times, type Report } from '../report.js';
 import { loadArcs, loadStandard, ROTATIONS, STANDARD } from '../workloads.js';
@@ -43,7 +42,6 @@ async function standardWorkloads(report: Report): Promise<void> {
     }
     for (const [i, ratio] of ratios.entries()) Object.values(all)[i].push(ratio);
     row(name, ...ratios.map(times), ...(ratios.length < 4 ? [''] : []));
-    plot(name, 'parse', ratios[0]);
     if (ROTATIONS.includes(name))
       report.ratio(`\`parse\`, the ${name}`, name === 'rows' ? goal(2.2, 1.8) : 2, ratios[0]);
   }
