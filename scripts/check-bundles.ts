@@ -37,7 +37,7 @@ const byWebpack: Bundler = async (entry, outfile, isExternal) => {
     mode: 'production',
     target: 'node',
     output: { path: dirname(outfile), filename: basename(outfile) },
-    externals: isExternal ? { tapejson: 'commonjs tapejson' } : {},
+    ...(isExternal && { externals: /^tapejson(\/|$)/, externalsType: 'commonjs' }),
   };
   const stats = await new Promise<webpack.Stats | undefined>((resolve, reject) =>
     webpack(options, (error, result) => (error ? reject(error) : resolve(result))),

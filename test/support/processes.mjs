@@ -9,7 +9,8 @@ import { afterAll, expect } from 'vitest';
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
 /** A script comes on standard input, since a command line on Windows holds only 32,767 characters. */
-const READ_SCRIPT = "require('node:vm').runInThisContext(require('node:fs').readFileSync(0, 'utf8'))";
+const READ_SCRIPT =
+  "require('node:vm').runInThisContext(require('node:fs').readFileSync(0, 'utf8'))";
 
 /** The sanitizers hold freed memory back, so resident memory says nothing under them. */
 export const sanitized = Boolean(process.env.ASAN_OPTIONS);
