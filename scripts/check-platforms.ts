@@ -84,9 +84,17 @@ function fallback(): void {
   );
 }
 
+/** Wine fails to start a process now and then, hence the retries. It cannot run the servers' tests. */
 function windows(): Promise<void> {
   return asyncStep('Windows x64, built with MinGW and tested under Wine', async () =>
-    summary(testUnderWine(await buildForWindows(), [...VITEST, '--pool=threads', ...ON_WINDOWS])),
+    summary(
+      testUnderWine(await buildForWindows(), [
+        ...VITEST,
+        '--pool=threads',
+        '--retry=2',
+        ...ON_WINDOWS,
+      ]),
+    ),
   );
 }
 

@@ -46,7 +46,10 @@ const commands = names.map((name) =>
   name === 'native' ? nativeFuzzer() : [process.execPath, `test/fuzz/${name}.mjs`, seconds, seed],
 );
 const forNode = names.some((name) => name !== 'native')
-  ? { ...buildSanitized(), TAPEJSON_WARM: '1' }
+  ? {
+      ...(process.env.TAPEJSON_ADDON === 'none' ? process.env : buildSanitized()),
+      TAPEJSON_WARM: '1',
+    }
   : undefined;
 console.log(`Fuzzing for ${seconds} s with the seed ${seed}.`);
 for (const [program, ...parameters] of commands) {

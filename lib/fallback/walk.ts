@@ -4,7 +4,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Strings } from '../../types/addon.js';
 import { Status } from '../native/protocol.js';
 import { Framing } from '../tape/header.js';
-import { nestsWithin } from '../text/depth.js';
+import { hasFewContainers } from '../text/depth.js';
 import {
   codeOf,
   documentsOf,
@@ -15,6 +15,7 @@ import {
   Rare,
   Wanted,
 } from '../value/program-layout.js';
+import { nestsWithin } from './depth.js';
 import { bufferOf } from './text.js';
 
 /** Below this length, no container can be larger than V8 allows. */
@@ -59,8 +60,14 @@ function suitableText(bytes: Uint8Array, header: Uint32Array): string | undefine
   return differs ? undefined : text;
 }
 
-function valueOf(text: string, header: Uint32Array): unknown {
-  if (!nestsWithin(text, header[Header.MaxDepth])) return undefined;
+const isShallow = (text: string, maxDepth: number): boolean =>
+  text.length <= maxDepth * 2 || hasFewContainers(text, maxDepth);
+
+/** The `bytes` of the text are made again if they are needed and not given. */
+function valueOf(text: string, header: Uint32Array, bytes?: Uint8Array): unknown {
+  const maxDepth = header[Header.MaxDepth];
+  if (!isShallow(text, maxDepth) && !nestsWithin(bytes ?? Buffer.from(text), maxDepth))
+    return undefined;
   try {
     const value: unknown = JSON.parse(text);
     return header[Header.Flags] & Flag.ContainerRoot && Object(value) !== value ? undefined : value;
@@ -98,7 +105,7 @@ export function walk(bytes: Uint8Array, program: ArrayBuffer): Strings {
   const text = isTaken ? suitableText(bytes, header) : undefined;
   if (text === undefined) return decline(program);
   const value =
-    framing === Framing.Lines ? rowsOf(text, bytes.length, program) : valueOf(text, header);
+    framing === Framing.Lines ? rowsOf(text, bytes.length, program) : valueOf(text, header, bytes);
   if (value === undefined) return decline(program);
   header[Header.Status] = Status.Ok;
   return ['', value as string];
