@@ -19,7 +19,7 @@ import { pathToFileURL } from 'node:url';
 import { transformSync } from 'esbuild';
 import { inBundles } from './check-bundles.js';
 import { underTestRunners } from './check-runners.js';
-import { fetchProgram } from './fetch.js';
+import { fromNpm } from './fetch.js';
 import { asyncStep, run, step } from './shell.js';
 
 const DENO = '2.9.6';
@@ -100,7 +100,7 @@ function withoutPrebuilds(tarball: string): string {
 function underDeno(folder: string): string {
   for (const part of ['consumer/smoke.mjs', 'support/copies.mjs'])
     cpSync(`test/${part}`, join(folder, part));
-  const deno = fetchProgram('@deno/linux-x64-glibc', DENO, 'deno');
+  const deno = fromNpm('@deno/linux-x64-glibc', DENO, 'deno');
   const allowed = ['--allow-read', '--allow-env', '--allow-sys', '--allow-ffi'];
   const env = { TAPEJSON_ADDON: 'required', TAPEJSON_WARM: '1', DENO_NO_UPDATE_CHECK: '1' };
   return run(deno, ['run', ...allowed, 'consumer/smoke.mjs'], { cwd: folder, env }).trim();
@@ -129,7 +129,7 @@ async function main(): Promise<void> {
   step(`Deno ${DENO}`, () => underDeno(prebuilt));
   step(`pnpm ${PNPM}, with its default for build scripts`, () => {
     const folder = newProject('pnpm');
-    const pnpm = fetchProgram('pnpm', PNPM, 'bin/pnpm.cjs');
+    const pnpm = fromNpm('pnpm', PNPM, 'bin/pnpm.cjs');
     run(process.execPath, [pnpm, 'add', '--store-dir', join(work, 'store'), tarball], {
       cwd: folder,
     });
