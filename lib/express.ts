@@ -11,18 +11,12 @@ import {
   mediaTypeOf,
 } from './server/body-parser.js';
 import { joined, lengthOf, type Body } from './server/chunks.js';
-import {
-  asError,
-  bodyTooLarge,
-  parseFailed,
-  refusal,
-  unsupportedCharset,
-  withStatus,
-} from './server/errors.js';
+import { bodyTooLarge, parseFailed, refusal, unsupportedCharset } from './server/errors.js';
 import { answerWithStringify } from './server/express-replies.js';
 import { typeMatcher } from './server/media-types.js';
 import { standsBeforeNestParser } from './server/nest.js';
 import { receive } from './server/receive.js';
+import { verifyFailed } from './server/verify.js';
 import { detectEncoding } from './text/detect.js';
 
 /** The options of `express.json()`, and those of tapejson. */
@@ -161,14 +155,7 @@ export function json(options?: JsonOptions): Middleware {
     try {
       if (verify) verify(request, response, body[0], charset);
     } catch (thrown) {
-      const error: Error & { status?: number; statusCode?: number; type?: string } =
-        asError(thrown);
-      throw withStatus(
-        error,
-        error.status ?? error.statusCode ?? 403,
-        error.type ?? 'entity.verify.failed',
-        { body: body[0] },
-      );
+      throw verifyFailed(thrown, { body: body[0] });
     }
     request[RECEIVED] = { body, encoding };
     await parse(request);

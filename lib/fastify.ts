@@ -1,7 +1,7 @@
 import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { types } from 'node:util';
-import type { FastifyOptions } from '../types/server.js';
-import { checkBoolean } from './failure/arguments.js';
+import type { BodyError, FastifyOptions, Verify } from '../types/server.js';
+import { checkBoolean, checkFunction } from './failure/arguments.js';
 import { BodyParser, checkOptions, limitInBytes } from './server/body-parser.js';
 import { joined, joinedForNow, lengthOf, type Body } from './server/chunks.js';
 import { asError, parseFailed } from './server/errors.js';
@@ -11,7 +11,9 @@ import { toFastifyType } from './server/media-types.js';
 import { standInForNestParser } from './server/nest.js';
 import { codingOf, collect, inflate, inflaterFor } from './server/receive.js';
 import { hasSchemaFor, RoutePicks } from './server/route-picks.js';
+import { verified } from './server/verify.js';
 
+type Options = FastifyOptions & { verify?: Verify<FastifyRequest> | undefined };
 type Route = FastifyRequest['routeOptions'];
 type Done = (error: Error | null, body?: unknown) => void;
 
@@ -45,7 +47,7 @@ function toReadingError(error: Error & { type?: string }): Error {
  * with a body schema gets a plain value all the same, so that it is validated.
  */
 // eslint-disable-next-line @typescript-eslint/require-await
-async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Promise<void> {
+async function tapejson(fastify: FastifyInstance, options: Options): Promise<void> {
   const {
     limit,
     lazy = false,
@@ -53,15 +55,17 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
     replies = false,
     rawBody,
     type = JSON_TYPE,
+    verify,
     ...rest
   } = checkOptions(options);
   for (const ofFastify of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, ofFastify);
-  const parser = new BodyParser(rest, 'limit, lazy, pick, type, rawBody, replies', lazy);
+  const parser = new BodyParser(rest, 'limit, lazy, pick, type, rawBody, replies, verify', lazy);
   const bodyLimit = limitInBytes(limit);
   const contentTypes = [type].flat().map(toFastifyType);
   let keepsRaw = checkBoolean(rawBody ?? false, 'rawBody');
   checkBoolean(lazy, 'lazy');
+  if (verify !== undefined) checkFunction(verify, 'verify');
   const picks = checkBoolean(pick, 'pick') ? new RoutePicks(parser) : undefined;
   if (pick && (rest.decoder || rest.reviver))
     throw new TypeError('pick builds the body, so it cannot go with a decoder or a reviver.');
@@ -80,28 +84,28 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
     return namesNoLimit(request) ? bodyLimit : ofRoute;
   }
 
-  async function parseCompressed(
-    request: FastifyRequest,
-    route: Route,
-    bytes: Body,
-  ): Promise<unknown> {
+  async function prepare(request: FastifyRequest, route: Route, received: Body): Promise<Body> {
     const inflater = inflaterFor(codingOf(request));
     // A preParsing hook may have inflated the body already, and left the header.
     const inflated = await (inflater &&
-      inflate(inflater, bytes, limitOf(request, route)).catch(
-        (error: Error & { statusCode: number }) =>
-          error.statusCode === 413 ? Promise.reject(error) : bytes,
+      inflate(inflater, received, limitOf(request, route)).catch((error: BodyError) =>
+        error.statusCode === 413 ? Promise.reject(toFastifyError(error, parser)) : received,
       ));
-    return parse(request, route, inflated ?? bytes);
+    const bytes = inflated ?? received;
+    return verify ? verified(verify, request, bytes) : bytes;
+  }
+
+  function takeBody(request: FastifyRequest, route: Route, bytes: Body, done: Done): void {
+    if (lengthOf(bytes) === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
+    if (!verify && !request.headers['content-encoding'])
+      return parseBody(request, route, bytes, done);
+    prepare(request, route, bytes).then((ready) => parseBody(request, route, ready, done), done);
   }
 
   function parseBody(request: FastifyRequest, route: Route, bytes: Body, done: Done): void {
-    if (lengthOf(bytes) === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
     let body: unknown;
     try {
-      body = request.headers['content-encoding']
-        ? parseCompressed(request, route, bytes)
-        : parse(request, route, bytes);
+      body = parse(request, route, bytes);
     } catch (error) {
       return done(toFastifyError(error, parser));
     }
@@ -123,7 +127,7 @@ async function tapejson(fastify: FastifyInstance, options: FastifyOptions): Prom
       const route = request.routeOptions;
       const most = limitOf(request, route);
       collect(payload, Number(request.headers['content-length']), most, most, (error, bytes) =>
-        error ? done(toReadingError(error)) : parseBody(request, route, bytes, done),
+        error ? done(toReadingError(error)) : takeBody(request, route, bytes, done),
       );
     });
   }

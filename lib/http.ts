@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Decoder } from '../types/decoder.js';
 import type { Built, NumberMode, Reviver, ValueOptions } from '../types/options.js';
-import type { BodyOptions } from '../types/server.js';
+import type { BodyOptions, Verify } from '../types/server.js';
 import type { JsonValue, WebMessage } from '../types/values.js';
-import { badArgument } from './failure/arguments.js';
+import { badArgument, checkFunction } from './failure/arguments.js';
 import type { JsonElement } from './index.js';
 import {
   BodyParser,
@@ -15,6 +15,7 @@ import {
 } from './server/body-parser.js';
 import { parseFailed, refusal, unsupportedCharset } from './server/errors.js';
 import { receive } from './server/receive.js';
+import { verified } from './server/verify.js';
 import { headOf, isWebRequest, receiveWeb } from './server/web-request.js';
 
 export type { BodyError, BodyOptions } from '../types/server.js';
@@ -22,15 +23,20 @@ export type { BodyError, BodyOptions } from '../types/server.js';
 /** A request of `node:http`, or a web `Request`. */
 type AnyRequest = IncomingMessage | WebMessage;
 
+export interface RequestOptions extends BodyOptions {
+  verify?: Verify<AnyRequest> | undefined;
+}
+
 const DEFAULT_LIMIT = 1 << 20;
 
 async function read(
   request: AnyRequest,
-  options: BodyOptions | undefined,
+  options: RequestOptions | undefined,
   lazy: boolean,
 ): Promise<unknown> {
-  const { limit, ...rest } = checkOptions(options);
-  const parser = new BodyParser(rest, 'limit', lazy);
+  const { limit, verify, ...rest } = checkOptions(options);
+  const parser = new BodyParser(rest, 'limit, verify', lazy);
+  if (verify !== undefined) checkFunction(verify, 'verify');
   if (!(request as AnyRequest | undefined)?.headers)
     throw badArgument('request', 'a request of node:http, or a web Request', request);
   const head = isWebRequest(request) ? headOf(request) : request;
@@ -42,7 +48,8 @@ async function read(
   const encoding = charset && encodingFor(charset);
   if (encoding === null) throw unsupportedCharset(charset!);
   const most = limitInBytes(limit) ?? DEFAULT_LIMIT;
-  const body = await (isWebRequest(request) ? receiveWeb(request, most) : receive(request, most));
+  let body = await (isWebRequest(request) ? receiveWeb(request, most) : receive(request, most));
+  if (verify) body = await verified(verify, request, body);
   try {
     return await parser.parse(body, lazy, encoding);
   } catch (error) {
@@ -53,7 +60,7 @@ async function read(
 /** Reads a request's JSON body through a decoder. A mismatch rejects with 400, and has `issues`. */
 export function readJson<T>(
   request: AnyRequest,
-  options: BodyOptions & { decoder: Decoder<T> },
+  options: RequestOptions & { decoder: Decoder<T> },
 ): Promise<T>;
 /**
  * Reads a request's JSON body, of up to `limit` bytes (default 1 MiB), as plain JS.
@@ -64,18 +71,18 @@ export function readJson<
   R extends Reviver | undefined = undefined,
 >(
   request: AnyRequest,
-  options?: Omit<BodyOptions, keyof ValueOptions> & ValueOptions<N, R>,
+  options?: Omit<RequestOptions, keyof ValueOptions> & ValueOptions<N, R>,
 ): Promise<Built<N, R>>;
 /** `readJson<Order>(request)` gives the value as that type, unchecked. */
-export function readJson<T = JsonValue>(request: AnyRequest, options?: BodyOptions): Promise<T>;
-export function readJson(request: AnyRequest, options?: BodyOptions): Promise<unknown> {
+export function readJson<T = JsonValue>(request: AnyRequest, options?: RequestOptions): Promise<T>;
+export function readJson(request: AnyRequest, options?: RequestOptions): Promise<unknown> {
   return read(request, options, false);
 }
 
 /** Like `readJson`, but gives an owned element, and builds no JS value. */
 export function readDocument(
   request: AnyRequest,
-  options?: Omit<BodyOptions, 'decoder'>,
+  options?: Omit<RequestOptions, 'decoder'>,
 ): Promise<JsonElement> {
   return read(request, options, true) as Promise<JsonElement>;
 }

@@ -10,6 +10,12 @@ export interface BodyOptions extends ReadOptions, ValueOptions {
   decoder?: Decoder<unknown> | undefined;
 }
 
+/**
+ * Checks the inflated bytes before they are parsed, and may be async. To refuse them with 403, it
+ * gives `false` or throws. An error with a `statusCode` keeps that.
+ */
+export type Verify<Request> = (request: Request, bytes: Buffer) => unknown;
+
 /** The options that the two framework entries share. */
 export interface LazyOptions {
   /** Keep the body's bytes, inflated, as `request.rawBody`, to check a signature. */
@@ -22,7 +28,7 @@ export interface LazyOptions {
 
 /** What a refused body rejects with. A failure of the text also has its `code` and place. */
 export interface BodyError extends Error {
-  /** 400 for a bad body, 413 for a large one, and 415 for an unsupported type, charset or coding. */
+  /** 400 for a bad body, 403 from `verify`, 413 for a large one, and 415 for an unsupported type, charset or coding. */
   statusCode: number;
   /** The same. */
   status: number;
