@@ -164,6 +164,9 @@ it('keeps the documents that match a filter', () => {
   expect(run(['pretty', ...where], '{}')).toEqual(success(''));
   for (const bad of ['@.a ==', '@.a, 1', '@.a][0'])
     expect(run(['minify', '--where', bad], '1').status).toBe(2);
+  expect(run(['minify', '--where', '@.level==error'], '1').stderr).toMatch(
+    /"@.level==error" is no valid filter: .* at offset 9\./,
+  );
   expect(run(['--help']).stdout).toContain(`--where '@.level == "error"'`);
 });
 

@@ -117,9 +117,26 @@ export function selectionOfQuery(path: string): Selection {
   };
 }
 
+/** A mistake is placed in what the user has typed, and not in the path around it. */
+function parseFilter(filter: string): Query {
+  const opening = '$[?';
+  try {
+    return parsePath(`${opening}${filter}]`);
+  } catch (cause) {
+    const { offset = 0, reason } = cause as Failure;
+    const at = Math.min(Math.max(offset - opening.length, 0), filter.length);
+    const mistake = /is no valid path: (.*) at offset \d+\.$/s.exec(reason)?.[1];
+    if (mistake === undefined) throw cause;
+    throw new Error(
+      `${quote(filter)} is no valid filter: ${mistake} at offset ${at}. One is written like '@.level == "error"'.`,
+      { cause },
+    );
+  }
+}
+
 /** Keeps only the documents for which a filter holds. In it, `@` and `$` are both the document. */
 export function onlyWhere(filter: string, selection: Selection): Selection {
-  const { segments } = parsePath(`$[?${filter}]`);
+  const { segments } = parseFilter(filter);
   const [selector, more] = segments[0].selectors;
   if (more || segments.length > 1 || selector.kind !== 'filter')
     throw new Error(`Expected one filter behind --where, but got ${quote(filter)}.`);
