@@ -56,7 +56,9 @@ export function buildForWindows(): Promise<string> {
 
 /** musl's own loader must find every symbol but those that Node provides. */
 export async function buildForMusl(): Promise<string> {
-  const binary = await build('linux-x64-musl', zig('x86_64-linux-musl'), []);
+  // Zig turns this feature off by name, so that simdjson's AVX-512 functions cannot turn it on.
+  const compiler = [...zig('x86_64-linux-musl'), '-mcpu=baseline+evex512'];
+  const binary = await build('linux-x64-musl', compiler, []);
   const { stderr } = spawnSync('/lib/ld-musl-x86_64.so.1', ['--list', binary], {
     encoding: 'utf8',
   });
