@@ -166,6 +166,66 @@ it('fails with OUT_OF_MEMORY where the values would fill the heap, and works on'
   expect(codes).toEqual([...Array(5).fill('OUT_OF_MEMORY'), true]);
 });
 
+describe('objects whose keys are indexes', () => {
+  it.skipIf(sanitized)("take at most a few times JSON.parse's heap, on every way", () => {
+    const ratios = isolated(async ({ decoder, parse, parseAsync, parseDocument }) => {
+      const wide = Array.from({ length: 20 }, (_, i) => `"w${i}":0`).join();
+      const items = [
+        () => '{"999":1}',
+        () => '{"0":1,"1":1,"200":1,"404":1}',
+        (i) => `{"999":1,"k${i}":1}`,
+        (i) => `{${wide},"k${i}":1,"999":1}`,
+      ];
+      const ways = [
+        (bytes) => parse(bytes),
+        (bytes) => parseAsync(bytes),
+        (bytes) => parseDocument(bytes).value(),
+        (bytes) => parse(bytes, (key, value) => value),
+        (bytes) => decoder([{ 404: true, 999: true }], { syntax: 'json5' }).parse(bytes),
+      ];
+      const kept = [];
+      const used = () => (globalThis.gc(), process.memoryUsage().heapUsed);
+      async function heapOf(way, bytes) {
+        const before = used();
+        kept.push(await way(bytes));
+        return used() - before;
+      }
+      const ratios = [];
+      for (const item of items) {
+        const bytes = Buffer.from(`[${Array.from({ length: 8000 }, (_, i) => item(i))}]`);
+        const base = await heapOf((text) => JSON.parse(text), bytes);
+        for (const way of ways) ratios.push((await heapOf(way, bytes)) / base);
+      }
+      return ratios;
+    });
+    expect(ratios).toHaveLength(20);
+    expect(Math.max(...ratios)).toBeLessThan(4);
+  });
+
+  it('keep the last index beside a sparse one', () => {
+    for (const text of ['{"4294967294":1,"99":2}', '{"99":2,"4294967294":1,"500":3}'])
+      expect(parse(text, (key, value) => value)).toEqual(JSON.parse(text));
+  });
+
+  it.each(['{"9":1}', '{"30":1}', '{"30":{"30":{"30":1}}}', '{"999":1}'])(
+    'fail with OUT_OF_MEMORY where many of %s would fill the heap',
+    (item) => {
+      const outcomes = isolated(
+        ({ decoder, tryParse }, item) =>
+          [5e5, 1.2e6, 2.5e6, 8e6].flatMap((size) => {
+            const items = Buffer.alloc(size - (size % (item.length + 1)), `${item},`);
+            const bytes = Buffer.concat([Buffer.from('['), items, Buffer.from('{}]')]);
+            return [tryParse, (each) => decoder([true]).tryParse(each)].map(
+              (way) => way(bytes).error?.code ?? 'built',
+            );
+          }),
+        { flags: ['--max-old-space-size=40'], data: item },
+      );
+      expect(outcomes.join()).toMatch(/^(built,|OUT_OF_MEMORY,){6}OUT_OF_MEMORY,OUT_OF_MEMORY$/);
+    },
+  );
+});
+
 describe('in a small heap', () => {
   /** What comes of each job, which gets a maker of arrays and one of objects. */
   const outcomes = (...jobs) =>

@@ -9,6 +9,7 @@ import { withArticle } from '../failure/wording.js';
 import type { ValueSettings } from '../options/value.js';
 import { findMember, NOT_FOUND } from '../tape/children.js';
 import {
+  countAt,
   endOf,
   isContainer,
   isNumber,
@@ -45,6 +46,8 @@ interface Open {
   /** The tape index of the next child, and of the end. */
   index: number;
   readonly end: number;
+  /** How many children it will have, at most. */
+  readonly size: number;
   /** Where only named members are wanted: the indexes of their keys, the next one last. */
   readonly found: number[] | undefined;
 }
@@ -72,7 +75,7 @@ export class Picking {
     const result: unknown[] = [];
     const opens = this.#open;
     const end = skip(document.tape, root);
-    for (let index = root, key = '', words = 0, into: Open['value'] = result; ;) {
+    for (let index = root, key = '', size = 0, words = 0, into: Open['value'] = result; ;) {
       let value: unknown;
       if (wants !== EVERYTHING || !isContainer(tagAt(document.tape, index))) {
         value = this.#begin(index, wants);
@@ -85,7 +88,7 @@ export class Picking {
         words += skip(document.tape, index) - index;
       }
       if (Array.isArray(into)) into.push(value);
-      else setMember(into, key, value);
+      else setMember(into, key, value, size);
       if (words >= WORDS_PER_SLICE) yield void (words = 0);
 
       for (index = end; index === end;) {
@@ -100,6 +103,7 @@ export class Picking {
         } else {
           this.#watch?.expect(next, next + 1);
           key = stringAt(document.tape, next);
+          size = open.size;
           wants = open.wants.members.get(key) ?? open.wants.rest!;
           open.index = skip(document.tape, next + 1);
           if (isRemoved(document, key, next + 1)) delete into[key];
@@ -129,7 +133,15 @@ export class Picking {
     if (!isPicked) this.#watch?.checkSize(index);
     const value = tag === Tag.Array ? [] : {};
     const found = isPicked ? this.#findMembers(index, wants) : undefined;
-    this.#open.push({ wants, value, index: index + 1, end: endOf(document.tape, index), found });
+    const size = found?.length ?? countAt(document.tape, index);
+    this.#open.push({
+      wants,
+      value,
+      index: index + 1,
+      end: endOf(document.tape, index),
+      size,
+      found,
+    });
     return value;
   }
 

@@ -14,7 +14,7 @@ export const MOST_ITEMS = 100_000_000;
 /** What an array takes for each item, while it grows. */
 const HEAP_PER_ITEM = 20;
 /** Work on fewer bytes, or children, than this is never refused. */
-const LEAST_WATCHED = 1 << 17;
+export const LEAST_WATCHED = 1 << 17;
 /** The heap is looked at whenever about so many more bytes are due. */
 const BETWEEN_LOOKS = 1 << 20;
 

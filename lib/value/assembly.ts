@@ -5,7 +5,13 @@ import type { Document } from '../document/document.js';
 import { countAt, endOf, skip, stringAt, Tag, tagAt, tapeLength } from '../tape/tape.js';
 import { fold, plainFolder } from './fold.js';
 import { HeapWatch } from './limits.js';
-import { finishDictionary, setMember, startDictionary, type Members } from './objects.js';
+import {
+  expectKey,
+  finishDictionary,
+  setMember,
+  startDictionary,
+  type Members,
+} from './objects.js';
 import { Run } from './program-layout.js';
 import { threadRunner } from './runner.js';
 
@@ -36,12 +42,15 @@ class Open {
     readonly key: string,
     public index: number,
     readonly end: number,
+    /** How many members an object will have. */
+    private readonly size = 0,
   ) {}
 
   add(key: string, value: unknown): void {
-    if (this.kind === Kind.Array) this.addItems([value]);
-    else if (this.kind === Kind.Dictionary) (this.members ??= startDictionary())[key] = value;
-    else setMember((this.members ??= {}), key, value);
+    if (this.kind === Kind.Array) return this.addItems([value]);
+    if (this.kind === Kind.Object) return setMember((this.members ??= {}), key, value, this.size);
+    expectKey((this.members ??= startDictionary()), key, this.size);
+    this.members[key] = value;
   }
 
   addItems(items: unknown[]): void {
@@ -121,9 +130,10 @@ export class Assembly {
   #start(container: number, key: string): Open {
     const { tape } = this.document;
     this.#watch.checkSize(container);
-    const objectKind = countAt(tape, container) < DICTIONARY_SIZE ? Kind.Object : Kind.Dictionary;
+    const size = countAt(tape, container);
+    const objectKind = size < DICTIONARY_SIZE ? Kind.Object : Kind.Dictionary;
     const kind = tagAt(tape, container) === Tag.Array ? Kind.Array : objectKind;
-    return new Open(kind, key, container + 1, endOf(tape, container));
+    return new Open(kind, key, container + 1, endOf(tape, container), size);
   }
 
   #run(open: Open, from: number, count: number): void {

@@ -105,7 +105,7 @@ export function plainFolder(document: Document, numbers: NumberMode): Folder<unk
       for (const [key, value] of entries) {
         if (remove && key === '__proto__') continue;
         if (remove && key === 'constructor' && holdsPrototype(value)) delete object[key];
-        else setMember(object, key, value);
+        else setMember(object, key, value, entries.length);
       }
       return object;
     },

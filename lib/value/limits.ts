@@ -1,7 +1,7 @@
 // Holds the values that are built to the room in V8's heap, and to its limits for a container.
 import type { Document } from '../document/document.js';
 import { failureOf, JsonError } from '../failure/errors.js';
-import { heapHasRoom, MOST_ITEMS, spendHeap } from '../failure/heap.js';
+import { heapHasRoom, LEAST_WATCHED, MOST_ITEMS, spendHeap } from '../failure/heap.js';
 import { grouped } from '../failure/wording.js';
 import { sizeOf } from '../tape/children.js';
 import { countAt, endOf, skip, step, stringAt, stringLength, Tag, tagAt } from '../tape/tape.js';
@@ -13,9 +13,8 @@ const LARGE_CONTAINER = 1 << 17;
 /** The most heap that building takes for a byte of source, and about what it takes for a word. */
 const MOST_HEAP_PER_BYTE = 128;
 const HEAP_PER_WORD = 32;
-
-/** So little is never worth a look. */
-const UNWATCHED = 1 << 26;
+/** As a key, a string such as "30" gets its object an array with a slot for each lower index. */
+const HEAP_FOR_INDEXES = 480;
 
 function countNames(document: Document, object: number): number {
   const { tape } = document;
@@ -37,8 +36,8 @@ export class HeapWatch {
   #reserve = 0;
 
   constructor(private readonly document: Document) {
-    const most = document.length * MOST_HEAP_PER_BYTE;
-    this.#needed = most > UNWATCHED && !heapHasRoom(most);
+    const { length } = document;
+    this.#needed = length >= LEAST_WATCHED && !heapHasRoom(length * MOST_HEAP_PER_BYTE);
   }
 
   /** Called before the entries in `[from, to)` are built. */
@@ -47,7 +46,10 @@ export class HeapWatch {
     const { tape } = this.document;
     let bytes = 0;
     for (let i = from; i < to; i = step(tape, i)) {
-      bytes += HEAP_PER_WORD + (tagAt(tape, i) === Tag.String ? stringLength(tape, i) * 2 : 0);
+      bytes += HEAP_PER_WORD;
+      if (tagAt(tape, i) !== Tag.String) continue;
+      const length = stringLength(tape, i);
+      bytes += length <= 2 && /^\d/.test(stringAt(tape, i)) ? HEAP_FOR_INDEXES : length * 2;
     }
     spendHeap(this.document.length, bytes, this.#reserve);
   }

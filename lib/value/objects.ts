@@ -11,8 +11,28 @@ export function defineMember(object: object, key: string, value: unknown): void 
   });
 }
 
+/** V8 gives an index below this a slot in an array, however empty that is. */
+const UNCHECKED_INDEXES = 4096;
+/** Among so many members, such an array weighs little. */
+const MANY_MEMBERS = 1024;
+const LAST_INDEX = 2 ** 32 - 2;
+
+/**
+ * Comes before a key is added to an object that will have about `size` members. Assigned, `{"999":1}`
+ * takes 12 KB. An object that has once had the last index keeps its indexes in a table for good.
+ */
+export function expectKey(object: Members, key: string, size: number): void {
+  if (!(key.charCodeAt(0) <= 0x39)) return;
+  const index = Number(key);
+  const isSparse = index > size + 8 && index < UNCHECKED_INDEXES && size < MANY_MEMBERS;
+  if (!isSparse || LAST_INDEX in object) return;
+  object[LAST_INDEX] = null;
+  delete object[LAST_INDEX];
+}
+
 /** An assignment would run an inherited setter, such as `__proto__`, or fail on a frozen member. */
-export function setMember(object: Members, key: string, value: unknown): void {
+export function setMember(object: Members, key: string, value: unknown, size: number): void {
+  expectKey(object, key, size);
   if (key in Object.prototype) defineMember(object, key, value);
   else object[key] = value;
 }
@@ -34,8 +54,11 @@ export function objectOf(stack: unknown[], at: number, count: number): Members {
   const object = {};
   for (let i = 0; i < count; i++) {
     const key = stack[at + count + i] as string;
-    if (i < WIDEST_BY_ASSIGNMENT) setMember(object, key, stack[at + i]);
-    else defineMember(object, key, stack[at + i]);
+    if (i < WIDEST_BY_ASSIGNMENT) setMember(object, key, stack[at + i], count);
+    else {
+      expectKey(object, key, count);
+      defineMember(object, key, stack[at + i]);
+    }
   }
   return object;
 }
@@ -43,6 +66,10 @@ export function objectOf(stack: unknown[], at: number, count: number): Members {
 /** The same in dictionary mode. */
 export function dictionaryOf(stack: unknown[], at: number, count: number): Members {
   const dictionary = startDictionary();
-  for (let i = at; i < at + count; i++) dictionary[stack[i + count] as string] = stack[i];
+  for (let i = at; i < at + count; i++) {
+    const key = stack[i + count] as string;
+    expectKey(dictionary, key, count);
+    dictionary[key] = stack[i];
+  }
   return finishDictionary(dictionary);
 }

@@ -35,7 +35,7 @@ export class Shape {
     const { keys, skeleton } = this;
     const object = skeleton === undefined ? {} : (JSON.parse(skeleton) as Members);
     for (let i = 0; i < keys.length; i++) {
-      if (skeleton === undefined) setMember(object, keys[i], values[at + i]);
+      if (skeleton === undefined) setMember(object, keys[i], values[at + i], keys.length);
       else object[keys[i]] = values[at + i];
     }
     if (++this.objects >= OBJECTS_BEFORE_COMPILING) {

@@ -3,7 +3,7 @@
 import type { Strings } from '../../types/addon.js';
 import { holdsOutlier, noteShortText } from '../document/transient.js';
 import { attempt, toFailure } from '../failure/errors.js';
-import { heapRoom } from '../failure/heap.js';
+import { heapRoom, LEAST_WATCHED } from '../failure/heap.js';
 import { addon } from '../native/addon.js';
 import { activeKernel } from '../native/kernels.js';
 import { Status } from '../native/protocol.js';
@@ -33,8 +33,6 @@ export const WHOLE: Want = { root: Wanted.Whole, words: undefined };
 /** The walk only checks the text, and gives all of it as a string. */
 export const NOTHING: Want = { root: Wanted.Nothing, words: undefined };
 
-/** The values of so short a text are never worth a look at the heap. */
-const UNWATCHED = 1 << 19;
 /** A program with room for more tokens goes as soon as it has run; a smaller one after so many short texts. */
 const LARGEST_KEPT = 1 << 20;
 const PATIENCE = 256;
@@ -72,7 +70,7 @@ function write(
 ): Strings {
   const { program } = runner;
   program.setWalk(settings, activeKernel(), want.root);
-  if (bytes.length > UNWATCHED) program.setHeapBudget(heapRoom());
+  if (bytes.length >= LEAST_WATCHED) program.setHeapBudget(heapRoom());
   if (batch) program.setBatch(batch.framing, batch.maxDepth);
   return addon.walk(bytes, program.memory, gather, want.words);
 }

@@ -57,12 +57,17 @@ class Walker {
   bool isWithinBudget() const {
     const Program& program = walk_.program;
     const auto values = (out.code - program.code.data) + (out.numbers - program.numbers.data);
-    return static_cast<uint64_t>(values) * kHeapPerValue + out.stringBytes() <= heapBudget_;
+    return static_cast<uint64_t>(values) * kHeapPerValue + out.stringBytes() + indexBytes_ <=
+           heapBudget_;
   }
 
  private:
   // An empty array in its parent takes less, and so does a member of a dictionary, which is two.
   static constexpr size_t kHeapPerValue = 96;
+  // An object with a key such as "30" gets an array with a slot for each lower index.
+  static constexpr size_t kHeapForIndexes = 480;
+  // The budget, in bytes, of a text that is too short to need one.
+  static constexpr uint64_t kNoBudget = ((uint64_t{1} << 30) - 1) << 10;
   // V8 is slow on wider objects, and the tape's way builds longer arrays in parts.
   static constexpr size_t kMostChildren = size_t{1} << 22;
 
@@ -134,8 +139,15 @@ class Walker {
       }
     }
     if (tokens.isPastEnd(token) || tokens.at(token) != '}') return nullptr;
+    if (heapBudget_ != kNoBudget) weighIndexes({keys, count});
     return out.knownObject({keys, count}, base) || members({keys, count}, base) ? token + 1
                                                                                 : nullptr;
+  }
+
+  TAPEJSON_INLINE void weighIndexes(Keys keys) {
+    bool hasIndex = false;
+    for (const Text key : keys) hasIndex |= static_cast<uint8_t>(key.data[0] - '0') <= 9;
+    indexBytes_ += hasIndex ? kHeapForIndexes : 0;
   }
 
   TAPEJSON_APART bool members(Keys keys, size_t base) {
@@ -331,6 +343,7 @@ class Walker {
   const uint64_t heapBudget_;
   const uint32_t* const codeLimit_;
   size_t keptBytes_ = 0;
+  uint64_t indexBytes_ = 0;
 
  public:
   bool needsSpace = false;
