@@ -102,7 +102,25 @@ it('validates a stream of many members as it does the whole text', async () => {
   );
 });
 
+it.each([1, 8, 1e6])('holds a key to maxCapacity, in chunks of %d', async (size) => {
+  const pairs = (key) =>
+    collect(streamObject(inChunks(`{"a":0,"${key}":1}`, size), { maxCapacity: 20 }).values());
+  expect(await pairs('k'.repeat(18))).toHaveLength(2);
+  await expect(pairs('k'.repeat(19))).rejects.toMatchObject({ code: 'CAPACITY', offset: 7 });
+});
+
 describe("format: 'sequence'", () => {
+  it('takes a comment for the end of a value', () => {
+    const records = ['[1] /* c */', '{} // c', '12/**/', '12 // c', '/* c */ 12', 'true'];
+    const many = new Parser({ syntax: 'jsonc' }).parseMany(`\x1e${records.join('\x1e')}`, {
+      format: 'sequence',
+    });
+    expect(Array.from(many, (row) => row.error?.code ?? row.value())).toEqual([
+      ...[[1], {}, 12, 12],
+      ...['UNEXPECTED_END', 'UNEXPECTED_END'],
+    ]);
+  });
+
   const text = 'x\x1e{\n"a":1}\n\x1e\x1e{"a"\x1e12\x1e"s"\x1e true\n\x1enull';
   const expected = [
     'EXPECTED_VALUE 1',

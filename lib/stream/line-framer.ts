@@ -102,7 +102,8 @@ export class LineFramer implements Framer {
       if (line.every(isSpace)) continue;
       if (this.isSequence && isFirst) return textBeforeRecords(origin);
       const failure =
-        readOne(reader, line, origin) ?? (this.isSequence ? cutOffRecord(line, origin) : undefined);
+        readOne(reader, line, origin) ??
+        (this.isSequence ? cutOffRecord(line, reader.document, origin) : undefined);
       // In a dialect, a line may hold nothing but a comment.
       if (failure?.code !== 'EMPTY') return failure ?? Next.Documents;
     }

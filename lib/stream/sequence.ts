@@ -1,5 +1,6 @@
 // The rules of RFC 7464 for the text between two record separators.
 import type { Failure } from '../../types/failure.js';
+import type { Document } from '../document/document.js';
 import { Char, isSpace } from '../reader/characters.js';
 import { failureAt } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
@@ -16,12 +17,17 @@ export function textBeforeRecords(origin: Origin): Failure {
   );
 }
 
-/** A valid number or literal with no white space behind it may be the start of a longer one. */
-export function cutOffRecord(record: Buffer, origin: Origin): Failure | undefined {
+/** A valid number or literal with no white space or comment behind it may be the start of a longer one. */
+export function cutOffRecord(
+  record: Buffer,
+  document: Document,
+  origin: Origin,
+): Failure | undefined {
   const last = record[record.length - 1];
   if (
     isSpace(last) ||
-    [Char.CloseBrace, Char.CloseBracket, Char.Quote, Char.Apostrophe].includes(last)
+    [Char.CloseBrace, Char.CloseBracket, Char.Quote, Char.Apostrophe].includes(last) ||
+    document.endOf(document.root) < record.length
   )
     return undefined;
   const cause = 'A record may be cut off, as no line feed follows its value,';

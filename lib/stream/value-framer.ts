@@ -36,6 +36,8 @@ export class ValueFramer implements Framer, Listener {
   #singleUntil = 0;
   /** Where the window ended when a batch left nothing in it but the start of a container. */
   #cutAt = NONE;
+  /** Where a key begins that is longer than a document may be. */
+  #longKeyAt = NONE;
   ended = false;
   lastKey = '';
 
@@ -159,6 +161,7 @@ export class ValueFramer implements Framer, Listener {
   }
 
   #unfinishedStart(): number {
+    if (this.#longKeyAt !== NONE) return this.#longKeyAt;
     const { inToken, scanner } = this.#reader;
     const inScalar = inToken && (scanner.token === Token.String || scanner.token === Token.Word);
     return inScalar && this.#isBetween(0) ? scanner.tokenStart : this.#documentStart;
@@ -192,7 +195,14 @@ export class ValueFramer implements Framer, Listener {
   }
 
   key(scanner: Scanner): void {
-    if (this.hasKeys && this.#isBetween(0)) this.lastKey = tokenText(scanner);
+    if (this.hasKeys && this.#isBetween(0)) {
+      if (scanner.base + scanner.pos - scanner.tokenStart > this.settings.maxCapacity) {
+        this.#longKeyAt = scanner.tokenStart;
+        this.#reader.pause = true;
+        return;
+      }
+      this.lastKey = tokenText(scanner);
+    }
     this.#finder?.key(scanner, this.#reader.objects.length);
     this.#heedFinder();
   }
