@@ -37,6 +37,11 @@ describe('where the addon cannot load', () => {
     expect(stderr.match(/\[TAPEJSON_NO_ADDON] Warning/g)).toHaveLength(1);
   });
 
+  it('takes no notice of a kernel that was chosen for the addon', () => {
+    const script = `process.env.TAPEJSON_IMPLEMENTATION = 'haswell'; ${USE}`;
+    expect(run('none', script)).toMatchObject({ status: 0, stdout: 'js 1 1\n' });
+  });
+
   it('says nothing under TAPEJSON_ADDON=none', () => {
     expect(run('none')).toMatchObject({ status: 0, stdout: 'js 1 1\n', stderr: '' });
   });

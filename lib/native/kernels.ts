@@ -2,7 +2,7 @@ import type { Implementation } from '../../types/values.js';
 import { checkString } from '../failure/arguments.js';
 import { JsonError } from '../failure/errors.js';
 import { quote } from '../failure/wording.js';
-import { addon } from './addon.js';
+import { addon, isNative } from './addon.js';
 
 let active: number | undefined;
 
@@ -20,7 +20,8 @@ export function findKernel(name: string, namedBy = ''): number {
 
 function defaultKernel(): number {
   const name = process.env.TAPEJSON_IMPLEMENTATION;
-  if (name) return findKernel(name, ', named by TAPEJSON_IMPLEMENTATION,');
+  // A setting that was meant for the addon must not stop a process that has to do without it.
+  if (name && isNative) return findKernel(name, ', named by TAPEJSON_IMPLEMENTATION,');
   return addon.kernels.findIndex((kernel) => kernel.supported);
 }
 
