@@ -5,6 +5,7 @@ import type { Strings } from '../../types/addon.js';
 import { Status } from '../native/protocol.js';
 import { Framing } from '../tape/header.js';
 import { hasFewContainers } from '../text/depth.js';
+import { mayBeMisread } from '../text/escaped-keys.js';
 import {
   codeOf,
   documentsOf,
@@ -68,6 +69,7 @@ function valueOf(text: string, header: Uint32Array, bytes?: Uint8Array): unknown
   const maxDepth = header[Header.MaxDepth];
   if (!isShallow(text, maxDepth) && !nestsWithin(bytes ?? Buffer.from(text), maxDepth))
     return undefined;
+  if (mayBeMisread(text)) return undefined;
   try {
     const value: unknown = JSON.parse(text);
     return header[Header.Flags] & Flag.ContainerRoot && Object(value) !== value ? undefined : value;

@@ -8,6 +8,7 @@
 // mostly text, that always costs more than simdjson saves.
 import type { ParseSettings } from '../options/value.js';
 import { hasFewContainers } from '../text/depth.js';
+import { mayBeMisread } from '../text/escaped-keys.js';
 import { NOTHING, walkText } from './walk.js';
 
 /** A thread is cold until it has had so many texts, or so many bytes of them. */
@@ -65,7 +66,7 @@ export function handOverString(text: string, settings: ParseSettings): unknown {
         : isMostlyText(text) &&
           hasFewContainers(text, Math.min(settings.maxDepth, length / CHARACTERS_PER_CONTAINER));
   try {
-    return suits ? JSON.parse(text) : undefined;
+    return suits && !mayBeMisread(text) ? JSON.parse(text) : undefined;
   } catch {
     // The usual way finds the same mistake, and gives it a code and a place.
     return undefined;
@@ -76,5 +77,5 @@ export function handOverString(text: string, settings: ParseSettings): unknown {
 export function handOverBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
   if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;
   const text = walkText(bytes, settings, NOTHING) as string | undefined;
-  return text === undefined ? undefined : JSON.parse(text);
+  return text === undefined || mayBeMisread(text) ? undefined : JSON.parse(text);
 }

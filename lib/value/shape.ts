@@ -1,4 +1,5 @@
 // Makes the objects of one key sequence: by a plain loop, and once it is hot by generated code.
+import { mayBeMisread } from '../text/escaped-keys.js';
 import { callerFor, compile, type Caller, type Maker } from './makers.js';
 import { setMember, WIDEST_BY_ASSIGNMENT, type Members } from './objects.js';
 
@@ -6,8 +7,9 @@ import { setMember, WIDEST_BY_ASSIGNMENT, type Members } from './objects.js';
 const OBJECTS_BEFORE_COMPILING = 24;
 
 /** JSON text that has these keys and no data. V8 makes it a fast object, however wide it is. */
-function skeletonOf(keys: readonly string[]): string {
-  return `{${keys.map((key) => `${JSON.stringify(key)}:null`).join()}}`;
+function skeletonOf(keys: readonly string[]): string | undefined {
+  const text = `{${keys.map((key) => `${JSON.stringify(key)}:null`).join()}}`;
+  return mayBeMisread(text) ? undefined : text;
 }
 
 export class Shape {
