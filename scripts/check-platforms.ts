@@ -67,7 +67,7 @@ function kernels(): void {
     const env = { ...PREBUILT, TAPEJSON_TEST_NODE: emulated };
     const output = run(
       process.execPath,
-      [...VITEST, '--reporter=verbose', 'conformance', 'failures', 'tape.test'],
+      [...VITEST, '--reporter=verbose', 'conformance', 'test/failures', 'tape.test'],
       { env },
     );
     strictEqual(
