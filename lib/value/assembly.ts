@@ -6,8 +6,8 @@ import { countAt, endOf, skip, stringAt, Tag, tagAt, tapeLength } from '../tape/
 import { fold, plainFolder } from './fold.js';
 import { HeapWatch } from './limits.js';
 import {
-  expectKey,
   finishDictionary,
+  setInDictionary,
   setMember,
   startDictionary,
   type Members,
@@ -47,10 +47,9 @@ class Open {
   ) {}
 
   add(key: string, value: unknown): void {
-    if (this.kind === Kind.Array) return this.addItems([value]);
-    if (this.kind === Kind.Object) return setMember((this.members ??= {}), key, value, this.size);
-    expectKey((this.members ??= startDictionary()), key, this.size);
-    this.members[key] = value;
+    if (this.kind === Kind.Array) this.addItems([value]);
+    else if (this.kind === Kind.Object) setMember((this.members ??= {}), key, value, this.size);
+    else setInDictionary((this.members ??= startDictionary()), key, value, this.size);
   }
 
   addItems(items: unknown[]): void {

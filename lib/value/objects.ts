@@ -21,7 +21,7 @@ const LAST_INDEX = 2 ** 32 - 2;
  * Comes before a key is added to an object that will have about `size` members. Assigned, `{"999":1}`
  * takes 12 KB. An object that has once had the last index keeps its indexes in a table for good.
  */
-export function expectKey(object: Members, key: string, size: number): void {
+function expectKey(object: Members, key: string, size: number): void {
   if (!(key.charCodeAt(0) <= 0x39)) return;
   const index = Number(key);
   const isSparse = index > size + 8 && index < UNCHECKED_INDEXES && size < MANY_MEMBERS;
@@ -40,6 +40,16 @@ export function setMember(object: Members, key: string, value: unknown, size: nu
 /** An object in dictionary mode, on which any key can be assigned until `finishDictionary`. */
 export function startDictionary(): Members {
   return Object.create(null) as Members;
+}
+
+export function setInDictionary(
+  dictionary: Members,
+  key: string,
+  value: unknown,
+  size: number,
+): void {
+  expectKey(dictionary, key, size);
+  dictionary[key] = value;
 }
 
 export function finishDictionary(dictionary: Members): Members {
@@ -66,10 +76,7 @@ export function objectOf(stack: unknown[], at: number, count: number): Members {
 /** The same in dictionary mode. */
 export function dictionaryOf(stack: unknown[], at: number, count: number): Members {
   const dictionary = startDictionary();
-  for (let i = at; i < at + count; i++) {
-    const key = stack[i + count] as string;
-    expectKey(dictionary, key, count);
-    dictionary[key] = stack[i];
-  }
+  for (let i = at; i < at + count; i++)
+    setInDictionary(dictionary, stack[i + count] as string, stack[i], count);
   return finishDictionary(dictionary);
 }
