@@ -64,7 +64,7 @@ export function readJson<T>(
 ): Promise<T>;
 /**
  * Reads a request's JSON body, of up to `limit` bytes (default 1 MiB), as plain JS.
- * It rejects with an error whose `statusCode` is 400, 413 or 415.
+ * It rejects with an error whose `statusCode` is 400, 403, 413 or 415.
  */
 export function readJson<
   N extends NumberMode = 'number',
