@@ -21,6 +21,7 @@ const SEEDS = [
   '{"a":"\\u00e9\\ud83d\\ude00","k":[12345678901234567890,1.5e300],"b":{"c":false,"x":[{}]}}',
   '[1] "a" 2 ',
   '1,{"b":[]},3]',
+  'event: a\r\nid:1\rdata: {"k":1}\n\n: ping\n\ndata:[2]\n\ndata: [DONE]\n\n',
 ];
 
 function nativeFuzzer(): string[] {

@@ -13,8 +13,11 @@ export interface Addon {
   readonly kernels: readonly { name: string; description: string; supported: boolean }[];
   readonly simdjsonVersion: string;
 
-  /** Writes the tape of `text` into the arena, whose header has the settings and gets the status. */
-  parse(text: Uint8Array, arena: ArrayBuffer): void;
+  /**
+   * Writes the tape of `text` into the arena, whose header has the settings and gets the status.
+   * `Framing.Events` requires `eventTable`, which native/parse/events.h describes.
+   */
+  parse(text: Uint8Array, arena: ArrayBuffer, eventTable?: ArrayBuffer): void;
 
   /**
    * Runs `parse` on the thread pool. Nothing else may touch the text or the arena until `done` is
@@ -74,7 +77,13 @@ export interface Addon {
    * header. Returns the strings as `program` does, or `undefined` to bail out. If the root is
    * `PlanNode.Skip`, it only validates the text, and returns all of it as one string.
    */
-  walk(text: Uint8Array, program: ArrayBuffer, gather: Gather, plan?: ArrayBuffer): Strings;
+  walk(
+    text: Uint8Array,
+    program: ArrayBuffer,
+    gather: Gather,
+    plan?: ArrayBuffer,
+    eventTable?: ArrayBuffer,
+  ): Strings;
 
   /**
    * `out` must be padded and as long as `text`. Returns the size written, or -1 for an unclosed

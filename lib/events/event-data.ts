@@ -9,14 +9,14 @@ import { failureAt } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { NoCodePoint, readCodePoint } from '../text/utf8.js';
 import { DataOrigin } from './data-origin.js';
-import { DONE } from './event-batch.js';
 
+const DONE = '[DONE]';
 const HEAP_BYTES_PER_LINE = 128;
 /** A buffer that has grown past this size is not reused for the next event. */
 const MAX_KEPT_BYTES = 1 << 20;
 const TRUNCATION_CODES = ['EMPTY', 'UNEXPECTED_END', 'UNCLOSED_STRING', 'UNCLOSED_COMMENT'];
 
-/** One event's data, joined from its `data` lines. For events that `EventBatch` cannot handle. */
+/** One event's data, joined from its `data` lines. For events that are not read in a batch. */
 export class EventData {
   #bytes = new ByteList();
   /** Where each line's value begins in the stream. */

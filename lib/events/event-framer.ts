@@ -7,9 +7,9 @@ import { Char } from '../reader/characters.js';
 import type { Window } from '../source/window.js';
 import { Next, type Framer, type Offer } from '../stream/framer.js';
 import { failureAt, tooLarge } from '../text/input.js';
-import { UTF8, type Origin } from '../text/origin.js';
-import { DEFAULT_NAME, EventBatch } from './event-batch.js';
+import type { Origin } from '../text/origin.js';
 import { EventData } from './event-data.js';
+import { DEFAULT_NAME, EVENT_TABLE, EventKeys } from './event-keys.js';
 import { DATA_PREFIX_LENGTH, Field, LineScanner } from './lines.js';
 
 /** The first bytes of JSON, of HTML and of gzip, which a server may send in place of events. */
@@ -22,7 +22,7 @@ export class EventFramer implements Framer {
   ids: readonly string[] = [];
   lastId = '';
   readonly #lines = new LineScanner();
-  readonly #batch = new EventBatch(this.#lines);
+  readonly #batchKeys = new EventKeys(this.#lines);
   /** The data, name and ID of the event that the slow path is reading. */
   readonly #data = new EventData();
   #name = '';
@@ -36,6 +36,8 @@ export class EventFramer implements Framer {
   #skipsEvent = false;
   /** Up to this offset in the stream, no batch is offered. */
   #slowPathUntil = 0;
+  /** The stream offset of the last blank line found. A batch is offered only if one lies ahead. */
+  #blankLineAt = 0;
   /** Where to report that the stream looks like JSON, HTML or gzip. Any `data` line clears it. */
   #otherContentAt: Origin | undefined;
 
@@ -49,37 +51,40 @@ export class EventFramer implements Framer {
   }
 
   offer(maxBytes: number): Offer | undefined {
-    const { bytes, base, start, end, origin } = this.window;
+    const { bytes, base, start, end } = this.window;
     const isMidEvent =
       this.#data.hasLines || this.#afterReturn || this.#skipsLine || this.#skipsEvent;
     if (start === end || isMidEvent || this.ended || base + start < this.#slowPathUntil)
       return undefined;
-    const batch = this.#batch;
     const limit = Math.min(end, start + maxBytes);
-    this.#lines.setBytes(bytes);
-    const { value: text } = attempt(() => {
-      batch.scan(start, start + this.#searched, limit, this.#name, this.#id);
-      return batch.count > 0 && batch.toLines(start, origin.encoding !== UTF8);
-    });
-    const { maxDepth } = this.settings;
-    if (text) return { bytes: text, framing: Framing.Lines, maxDepth, isSingle: batch.count === 1 };
-    if (batch.count > 0) this.refuse(batch.end - start);
-    return undefined;
+    this.#lines.bytes = bytes;
+    if (this.#blankLineAt <= base + start) {
+      const found = this.#lines.findLastBlankLine(start + this.#searched, limit);
+      if (found < 0) return undefined;
+      this.#blankLineAt = base + found;
+    }
+    return {
+      bytes: bytes.subarray(start, limit),
+      framing: Framing.Events,
+      maxDepth: this.settings.maxDepth,
+      eventTable: EVENT_TABLE,
+    };
   }
 
   offerOrigin(): Origin {
-    return this.window.originAt(this.#batch.textStart);
+    return this.window.origin;
   }
 
-  accept(): void {
-    const batch = this.#batch;
+  accept(length: number, lineBreaks: number): void {
+    const { window } = this;
+    const batch = this.#batchKeys;
+    this.lastId = this.#id = batch.read(window.start, this.#name, this.#id);
     this.keys = batch.names;
     this.ids = batch.ids;
-    this.lastId = this.#id = batch.lastId;
     this.#name = '';
     this.#searched = 0;
     this.#otherContentAt = undefined;
-    this.window.dropLines(batch.end, batch.lineCount);
+    window.dropLines(window.start + length, lineBreaks);
   }
 
   refuse(length: number): void {
@@ -100,7 +105,7 @@ export class EventFramer implements Framer {
     const { window } = this;
     const lines = this.#lines;
     const { bytes } = window;
-    lines.setBytes(bytes);
+    lines.bytes = bytes;
     if (window.base + window.start === 0 && window.end > 0)
       if (OTHER_CONTENT.includes(String.fromCharCode(bytes[0])))
         this.#otherContentAt = window.origin;
@@ -162,7 +167,7 @@ export class EventFramer implements Framer {
       if (this.#skipsEvent) data.clear();
       return tooLarge(maxCapacity, origin, '', isData ? 'An event' : 'A line');
     }
-    if (field === Field.Event) this.#name = lines.eventName(end);
+    if (field === Field.Event) this.#name = lines.eventName(lines.valueStart, end);
     else if (field === Field.Id) this.#id = lines.eventId(end, this.#id);
     else if (isData && !this.#skipsEvent) {
       const { valueStart } = lines;

@@ -19,7 +19,7 @@ const DOCUMENTS_PER_BATCH = 4;
 function parseInto(arena: Arena, reader: DocumentReader, offer: Offer): Status {
   arena.prepare(reader.settings, reader.kernel, false);
   arena.prepareBatch(offer.framing, offer.maxDepth);
-  addon.parse(offer.bytes, arena.memory);
+  addon.parse(offer.bytes, arena.memory, offer.eventTable);
   return arena.status;
 }
 

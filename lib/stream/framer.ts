@@ -1,6 +1,6 @@
 import type { Failure } from '../../types/failure.js';
 import { toFailure } from '../core/failure/errors.js';
-import type { Framing } from '../core/native/protocol.js';
+import type { Batch } from '../core/walk/walk.js';
 import type { DocumentReader } from '../document/read.js';
 import type { Origin } from '../text/origin.js';
 
@@ -12,13 +12,8 @@ export const enum Next {
 }
 
 /** A candidate batch: bytes that may hold many whole documents, to parse in one native call. */
-export interface Offer {
+export interface Offer extends Batch {
   readonly bytes: Uint8Array;
-  readonly framing: Framing;
-  /** How deeply each document may nest. */
-  readonly maxDepth: number;
-  /** Whether `bytes` can only be valid as exactly one document. */
-  readonly isSingle?: boolean;
 }
 
 /**

@@ -12,7 +12,7 @@ import {
   VALUE_RULES,
   type ParseSettings,
 } from '../core/options/value.js';
-import { canUseWalk, walkBatch, walkText, WHOLE_VALUE } from '../core/walk/walk.js';
+import { canUseWalk, walkBatch, WHOLE_VALUE } from '../core/walk/walk.js';
 import { mismatch } from '../decode/mismatch.js';
 import { pickFromTape } from '../decode/slow-path.js';
 import type { ValueRef } from '../document/compare.js';
@@ -236,16 +236,12 @@ export class ValueIterator extends PullIterator<unknown> {
     const { settings } = this;
     const { bytes } = offer;
     const plan = this.decoding?.prepared.plan ?? WHOLE_VALUE;
-    // For one document, `walkText` has less overhead than a batch.
-    const single = offer.isSingle ? walkText(bytes, settings, plan) : undefined;
-    const batch = offer.isSingle ? undefined : walkBatch(bytes, settings, plan, offer);
-    if (single === undefined && !batch) return false;
-    const rows = batch?.values ?? [single];
-    const consumed = batch?.consumed ?? bytes.length;
-    const spans =
-      this.needsValidation(rows) && (batch?.spans.slice(0, rows.length * 2) ?? [0, consumed]);
+    const batch = walkBatch(bytes, settings, plan, offer);
+    if (!batch) return false;
+    const { values: rows, consumed } = batch;
+    const spans = this.needsValidation(rows) && batch.spans.slice(0, rows.length * 2);
     const findRow = spans && rowFinder(bytes, spans, framer.offerOrigin(), settings);
-    framer.accept(consumed, batch?.lineBreaks ?? 0);
+    framer.accept(consumed, batch.lineBreaks);
     this.sourceBytes += consumed;
     this.addRows(rows, findRow, framer);
     return true;

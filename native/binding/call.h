@@ -105,6 +105,15 @@ class Call {
     return found;
   }
 
+  // Rewrites a batch of server-sent events as lines, and changes `framing` to match. Argument i is
+  // the table for their names and IDs. Any other text is returned as it is.
+  Text withEventsAsLines(Text text, Framing& framing, size_t i) {
+    if (framing != Framing::kEvents) return text;
+    framing = Framing::kLines;
+    const Bytes table = arrayBuffer(i);
+    return state().events.rewrite(text, {reinterpret_cast<uint32_t*>(table.data), table.size / 4});
+  }
+
   void check(napi_status status) {
     if (status != napi_ok) valid_ = false;
   }

@@ -7,9 +7,11 @@
 namespace tapejson::js {
 
 napi_value parse(napi_env env, napi_callback_info info) {
-  Call<2> call(env, info);
-  const Text text = call.text(0);
+  Call<3> call(env, info);
+  const Text input = call.text(0);
   const Arena arena = call.arenaFor(0, 1);
+  if (call.throwIfInvalid()) return nullptr;
+  const Text text = call.withEventsAsLines(input, arena.header->framing, 2);
   if (!call.throwIfInvalid()) tapejson::parse(call.state().parsing, text, arena);
   return nullptr;
 }

@@ -4,12 +4,14 @@
 
 #include <napi.h>
 
+#include "../parse/events.h"
 #include "../walk/walk.h"
 
 namespace tapejson {
 
 struct ThreadState {
   size_t users = 0;  // How many times the thread has loaded the addon.
+  EventRewriter events;
   ParseMemory parsing;
   WalkMemory walking;
   WriterMemory writing;

@@ -73,11 +73,12 @@ napi_value program(napi_env env, napi_callback_info info) {
 // Writes the program into the ArrayBuffer that JS passed, and returns only its strings. If the
 // plan's root is kSkip (validate only), returns the whole text. Returns undefined to bail out.
 napi_value walk(napi_env env, napi_callback_info info) {
-  Call<4> call(env, info);
-  const Text text = call.text(0);
+  Call<5> call(env, info);
+  const Text input = call.text(0);
   const Program program = programArgument(call, 1);
   if (call.throwIfInvalid()) return nullptr;
   const Plan plan(program.header->root > PlanNode::kWhole ? call.arrayBuffer(3) : Bytes{});
+  const Text text = call.withEventsAsLines(input, program.header->framing, 4);
   if (call.throwIfInvalid()) return nullptr;
   ThreadState& state = call.state();
   JsStrings strings(env, state);

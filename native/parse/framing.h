@@ -13,6 +13,7 @@ enum class Framing : uint32_t {
   kConcatenated,  // Separated by white space or nothing. The last may be truncated.
   kItems,         // Separated by commas, up to a `]` or the end of the text.
   kMembers,       // `key: value` pairs, up to a `}`. Each key and each value is a document.
+  kEvents,        // Server-sent events, which the binding rewrites as kLines: see events.h.
 };
 
 class Batch {

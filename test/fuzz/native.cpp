@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "../../native/parse/events.h"
 #include "../../native/parse/parse.h"
 #include "../../native/tape/descendants.h"
 #include "../../native/tape/key_checks.h"
@@ -223,6 +224,18 @@ void checkUnescape(Text text) {
   require(size == SIZE_MAX || std::memcmp(first.data(), second.data(), size) == 0);
 }
 
+// Each byte is kept or blanked, and the table's spans lie in the text that was consumed.
+Text rewriteEvents(Text text, uint8_t choices) {
+  static EventRewriter events;
+  std::vector<uint32_t> table(choices % 32);
+  const Text lines = events.rewrite(text, {table.data(), table.size()});
+  require(lines.size <= text.size);
+  for (size_t i = 0; i < lines.size; i++) require(lines[i] == text[i] || isSpace(lines[i]));
+  for (size_t i = 1; lines.size > 0 && i < 1 + (table[0] + 1) * 4; i += 2)
+    require(table.at(i) <= table.at(i + 1) && table[i + 1] <= lines.size);
+  return lines;
+}
+
 void layOut(Engine& engine, Text text) {
   std::vector<uint8_t> minified(text.size + kPadding);
   size_t size = 0;
@@ -264,6 +277,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   header.flags = data[0] >> 3 & (kFindRepeatedKeys | kFindForbiddenKeys);
   header.maxDepth = data[0] >> 6 == 3 ? 2 : 90;
   if (memory.engine.select(header.kernel) != Status::kOk) return 0;
+  const Text lines = rewriteEvents(text, data[1]);
+  if (header.framing == Framing::kLines && lines.size > 0) text = lines;
   layOut(memory.engine, text);
   checkUnescape(text);
   require(checkEscapes(text, memory.engine.vectors()) == checkEscapes(text, Vectors::kNone));

@@ -26,6 +26,8 @@ export const enum Framing {
   Items,
   /** The members of an object. Each key and each value counts as a document. */
   Members,
+  /** Server-sent events. Each event's data is a document. */
+  Events,
 }
 
 /** The 32-bit fields of an arena's header. native/tape/arena.h explains them. */

@@ -29,6 +29,8 @@ export interface Batch {
   readonly framing: Framing;
   /** The depth limit for each document. */
   readonly maxDepth: number;
+  /** For `Framing.Events`: where the addon lists each event's name and ID. */
+  readonly eventTable?: ArrayBuffer;
 }
 
 export const WHOLE_VALUE: Plan = { root: PlanNode.Whole, words: undefined };
@@ -105,7 +107,7 @@ function write(
   program.setWalk(settings, activeKernel(), plan.root);
   if (bytes.length >= MIN_GUARDED_SIZE) program.setHeapBudget(Math.min(heapHeadroom(), heapBudget));
   if (batch) program.setBatch(batch.framing, batch.maxDepth);
-  return addon.walk(bytes, program.memory, gather, plan.words);
+  return addon.walk(bytes, program.memory, gather, plan.words, batch?.eventTable);
 }
 
 /** Like `write`, but retries with a larger program if the first is too small. */
