@@ -107,7 +107,8 @@ class SourceChunks implements Chunks {
   }
 
   #take(input: Chunk): Chunk {
-    [input, this.#rest] = splitChunk(input, MAX_CHUNK_BYTES);
+    this.#rest = '';
+    if (input.length > MAX_CHUNK_BYTES) [input, this.#rest] = splitChunk(input, MAX_CHUNK_BYTES);
     return input;
   }
 }

@@ -28,8 +28,9 @@ export class Window {
 
   /** Appends a chunk; `undefined` ends the input. This may move the buffered bytes. */
   add(decoder: ChunkDecoder, chunk: Chunk | undefined, final = chunk === undefined): void {
-    if (typeof chunk === 'string' && !final && decoder.isPassThrough && this.#addAscii(chunk))
-      return;
+    if (chunk !== undefined && !final && decoder.isPassThrough) {
+      if (typeof chunk === 'string' ? this.#addAscii(chunk) : this.#addBytes(chunk)) return;
+    }
     const text = decoder.decode(chunk ?? NO_BYTES, final);
     this.final = final;
     if (!this.hasEncoding && decoder.origin) {
@@ -73,6 +74,20 @@ export class Window {
 
   originAt(position: number): Origin {
     return this.origin.advance(this.bytes, this.start, position);
+  }
+
+  /** The two fast paths of `add`. They bail out if the window has to move. */
+  #addBytes(chunk: Uint8Array): boolean {
+    const end = this.end + chunk.length;
+    if (end > this.bytes.length || this.bytes.length > MAX_IDLE_BYTES) return false;
+    try {
+      this.bytes.set(chunk, this.end);
+    } catch {
+      // Another thread has just grown the SharedArrayBuffer under the chunk.
+      return false;
+    }
+    this.end = end;
+    return true;
   }
 
   #addAscii(text: string): boolean {
