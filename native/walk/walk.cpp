@@ -11,6 +11,20 @@ size_t countLineFeeds(Text text) {
   return countWhere(text.size, [text](size_t i) { return text[i] == '\n'; });
 }
 
+// Returns where [start, end) ends without its trailing white space, and counts the line feeds in
+// that. Rewritten events have long gaps, so spaces and line feeds go a word at a time.
+TAPEJSON_INLINE size_t trimEnd(Text text, size_t start, size_t end, size_t& lineFeeds) {
+  constexpr uint64_t kOnes = kHighBits >> 7;
+  for (; end > start + 8; end -= 8) {
+    const uint64_t notSpaces = load<uint64_t>(text.data + end - 8) ^ kOnes * ' ';
+    const uint64_t found = notSpaces >> 1 & kOnes;
+    if (notSpaces != found * (' ' ^ '\n')) break;
+    lineFeeds += found * kOnes >> 56;
+  }
+  for (; end > start && isSpace(text[end - 1]); end--) lineFeeds += text[end - 1] == '\n';
+  return end;
+}
+
 // Writes the documents of a batch as one array. The token offsets refer to `text`.
 template <typename AnyWalker>
 bool walkBatch(AnyWalker& walker, const Walk& walk, Text text, Token token) {
@@ -32,9 +46,8 @@ bool walkBatch(AnyWalker& walker, const Walk& walk, Text text, Token token) {
     token = walker.value(token, root, 0, count);
     if (token == nullptr || token > tokens.end()) return false;
     const size_t lineFeedsBefore = lineFeeds;
-    size_t end = tokens.isPastEnd(token) ? text.size : *token;
-    for (; end > token[-1] && isSpace(text[end - 1]); end--) lineFeeds += text[end - 1] == '\n';
-    spans[count * 2 + 1] = static_cast<uint32_t>(end);
+    const size_t next = tokens.isPastEnd(token) ? text.size : *token;
+    spans[count * 2 + 1] = static_cast<uint32_t>(trimEnd(text, token[-1], next, lineFeeds));
     if (framing == Framing::kLines && lineFeeds == lineFeedsBefore) return false;
   }
   walker.out.array(count, 0);
