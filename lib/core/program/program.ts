@@ -57,7 +57,7 @@ export class Program {
     header[ProgramField.From] = from;
     header[ProgramField.To] = to;
     header[ProgramField.Items] = items;
-    if (numbers !== this.mode) this.setNumbers(numbers);
+    this.setNumbers(numbers);
   }
 
   /** Whether the header already holds these settings, with no batch and no heap budget. */
@@ -96,6 +96,7 @@ export class Program {
   }
 
   private setNumbers(numbers: NumberMode): void {
+    if (numbers === this.mode) return;
     this.settings = undefined;
     this.header[ProgramField.Numbers] = NUMBER_MODES.indexOf(numbers);
     this.mode = numbers;
