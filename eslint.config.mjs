@@ -35,4 +35,19 @@ export default defineConfig(
       ],
     },
   },
+  {
+    // The ignored code runs once, and not for each request or stream.
+    files: ['lib/**/*.ts'],
+    ignores: ['lib/cli/**', 'lib/schema/**', 'lib/core/lazy-class.ts', 'lib/server/nest.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: ':matches(PropertyDefinition, [left.type=MemberExpression]) > :function',
+          message:
+            'V8 allocates this closure in the old generation: see "Memory in a service" in docs/architecture.md.',
+        },
+      ],
+    },
+  },
 );

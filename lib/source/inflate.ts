@@ -165,8 +165,9 @@ export class Decompressor {
     this.#next = this.readRaw;
     if (!kind) return head;
     const text = (this.#text = inflate(new ByteReader(this.readRaw, head!), kind, this.file));
-    this.#next = async () => (await text.next()).value;
-    return this.#next();
+    const next: ReadChunk = async () => (await text.next()).value;
+    this.#next = next;
+    return next();
   }
 
   close(): void {

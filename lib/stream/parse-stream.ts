@@ -7,26 +7,29 @@ type Open = (source: AsyncIterable<Chunk>) => AsyncIterable<unknown[]>;
 
 export function parseTransform(open: Open, signal: AbortSignal | undefined): Transform {
   /** The write in progress, with its callback. The end of the input has no chunk. */
-  let write: { chunk: Chunk | undefined; done: () => void } | undefined;
+  let write: { chunk: Chunk | undefined; done: () => void; isTaken: boolean } | undefined;
   /** Resolves `changed()`. Called on each write, read and destroy. */
   let wake: (() => void) | undefined;
   const changed = (): Promise<void> => new Promise((resolve) => (wake = resolve));
 
   function onWrite(chunk: Chunk | undefined, done: () => void): void {
-    write = { chunk, done };
+    write = { chunk, done, isTaken: false };
     wake?.();
   }
 
-  async function* source(): AsyncGenerator<Chunk> {
-    for (;;) {
-      while (!write && !stream.destroyed) await changed();
-      if (stream.destroyed) throw new Error('The stream was destroyed.');
-      const { chunk, done } = write!;
-      if (chunk === undefined) return;
-      yield chunk;
+  /** Not a generator, because V8 gives each generator closure a prototype in the old generation. */
+  async function next(): Promise<IteratorResult<Chunk, undefined>> {
+    if (write?.isTaken) {
+      const { done } = write;
       write = undefined;
       done();
     }
+    while (!write && !stream.destroyed) await changed();
+    if (stream.destroyed) throw new Error('The stream was destroyed.');
+    const { chunk } = write!;
+    if (chunk === undefined) return { done: true, value: undefined };
+    write!.isTaken = true;
+    return { done: false, value: chunk };
   }
 
   /** Destroying a stream discards its buffer, so wait until the consumer has read the good rows. */
@@ -44,11 +47,11 @@ export function parseTransform(open: Open, signal: AbortSignal | undefined): Tra
       if (stream.destroyed) return;
     }
     // A failure that `onError` handled may have ended parsing early. Discard any further writes.
-    for (const rest = source(); !(await rest.next()).done;);
+    while (!(await next()).done);
     write!.done();
   }
 
-  const batches = open(source());
+  const batches = open({ [Symbol.asyncIterator]: () => ({ next }) });
   const stream: Transform = new (nodeStream().Transform)({
     readableObjectMode: true,
     // Converting strings to Buffers would replace lone surrogates.
@@ -64,10 +67,11 @@ export function parseTransform(open: Open, signal: AbortSignal | undefined): Tra
     },
   });
   const read = stream.read.bind(stream);
-  stream.read = (size): unknown => {
+  function wakeAndRead(size?: number): unknown {
     wake?.();
     return read(size);
-  };
+  }
+  stream.read = wakeAndRead;
   run(batches).catch(fail);
   return signal ? nodeStream().addAbortSignal(signal, stream) : stream;
 }

@@ -18,6 +18,7 @@ export abstract class PullIterator<T> implements AsyncIterableIterator<T> {
   private finished = false;
   /** Set during `poll`, which may run a user's callback that calls `next` again. */
   private isPolling = false;
+  private readonly resume = this.settleOldest.bind(this);
 
   constructor(protected readonly pump: Pump) {}
 
@@ -48,11 +49,11 @@ export abstract class PullIterator<T> implements AsyncIterableIterator<T> {
   }
 
   /** Produces the result of the oldest pending `next`. */
-  private readonly resume = (): Step<T> | Promise<Step<T>> => {
+  private settleOldest(): Step<T> | Promise<Step<T>> {
     const polled = this.tryPoll();
     if (polled === Next.Ready) return this.takeItem();
     return polled === Next.NeedsInput ? this.waitForItem() : polled;
-  };
+  }
 
   /** A loop, since recursion through `resume` would keep a promise alive for each chunk. */
   private async waitForItem(): Promise<Step<T>> {

@@ -52,7 +52,7 @@ export class Pump {
   #inputError: { failure: Failure } | { error: unknown } | undefined;
   #closed = false;
   #closing: Promise<void> | undefined;
-  readonly #onAbort = (): void => void this.close();
+  readonly #onAbort: () => void = this.close.bind(this);
 
   constructor(
     private readonly chunks: Chunks,

@@ -88,7 +88,7 @@ export class ValueIterator extends PullIterator<unknown> {
   private rows: unknown[] = [];
   private validated = 0;
   private findRow: FindRow = undefined!;
-  private readonly findCurrentRow = (): ValueRef => this.findRow(this.validated - 1);
+  private readonly findCurrentRow = this.currentRow.bind(this);
   /** The framer that has the rows' keys. Without one, there is one row and its key is `batches.key`. */
   private keySource: Framer | undefined = undefined;
   /** Pending while an async schema validates the current row. */
@@ -130,6 +130,10 @@ export class ValueIterator extends PullIterator<unknown> {
 
   protected override wait<R>(resume: () => R | Promise<R>): Promise<R> {
     return this.validation?.then(resume) ?? super.wait(resume);
+  }
+
+  private currentRow(): ValueRef {
+    return this.findRow(this.validated - 1);
   }
 
   private clearOutput(): void {

@@ -156,14 +156,16 @@ function guardBufferedRows(stream: Transform, writer: StreamWriter): void {
   }
   const write = stream.write.bind(stream) as (...parameters: unknown[]) => boolean;
   const end = stream.end.bind(stream) as (...parameters: unknown[]) => Transform;
-  stream.write = (row: unknown, encoding?: unknown, done?: unknown) => {
+  function guardAndWrite(row: unknown, encoding?: unknown, done?: unknown): boolean {
     guard(row);
     return write(row, encoding, done);
-  };
-  stream.end = (row?: unknown, encoding?: unknown, done?: unknown) => {
+  }
+  function guardAndEnd(row?: unknown, encoding?: unknown, done?: unknown): Transform {
     guard(row);
     return end(row, encoding, done);
-  };
+  }
+  stream.write = guardAndWrite;
+  stream.end = guardAndEnd;
   const unguards = new WeakMap<Readable, (() => void) | undefined>();
   stream.on('pipe', (source: Readable) => unguards.set(source, guardReadAhead(source)));
   stream.on('unpipe', (source: Readable) => unguards.get(source)?.());
@@ -219,10 +221,11 @@ export function transformOf(
   const { serializer } = writer;
   if (format === 'array') serializer.beginSource();
   const read = stream._read.bind(stream);
-  stream._read = (size) => {
+  function resumeAndRead(size: number): void {
     writer.resume();
     read(size);
-  };
+  }
+  stream._read = resumeAndRead;
   guardBufferedRows(stream, writer);
   return signal ? nodeStream().addAbortSignal(signal, stream) : stream;
 }
