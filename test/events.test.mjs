@@ -222,6 +222,24 @@ it.runIf(canWatchAddon)('takes one walk for an event that has a chunk to itself'
   expect(await nativeCalls(read)).toEqual(['walk', 'walk']);
 });
 
+describe('a batch of events', () => {
+  it('ends where its table of names is full, and loses none', async () => {
+    const text = Array.from({ length: 5000 }, (_, i) => `id:${i}\nevent:${i % 3}\ndata:[]\n\n`);
+    await expectAsReference(text.join(''), [], {});
+    await expectAsReference('data:[]\n\n'.repeat(5000), [], {});
+  });
+
+  it('takes over the name and the ID that an earlier chunk began', async () => {
+    const text = 'id: 1\nevent: a\ndata: [1]\n\ndata: [2]\n\nevent: b\n\ndata: [3]\n\n';
+    for (let cut = 1; cut < text.length; cut++) await expectAsReference(text, [cut, cut, cut], {});
+  });
+
+  it.each([1017, 1018, 1019, 70_000])('may meet a name of %d characters', async (length) => {
+    const text = `data: [1]\n\nevent: ${'n'.repeat(length)}\ndata: [2]\n\ndata: [3]\n\n`;
+    await expectAsReference(text, [], {});
+  });
+});
+
 it('rejects when its signal aborts, and refuses a format', async () => {
   await expect(
     valuesOf(new PassThrough(), { signal: AbortSignal.timeout(1) }),
