@@ -121,21 +121,43 @@ export function answerOf(documents: readonly Buffer[], name: string): string | u
 export const survives = (documents: readonly Buffer[], name: string): boolean =>
   answerOf(documents, name) !== undefined;
 
+/** For each child, the milliseconds of one pass in each round. */
+async function timeInTurns(children: readonly Child[]): Promise<number[][]> {
+  for (const child of children) {
+    pin(child.pid);
+    await child.ask(WARM_UP_MS);
+  }
+  const times = children.map((): number[] => []);
+  for (let round = 0; round < settings.rounds; round++) {
+    for (const [i, child] of children.entries()) times[i].push(Number(await child.ask(SLICE_MS)));
+  }
+  return times;
+}
+
 /** Checks that the contenders agree on the documents, and times them in turns. */
 export async function race(documents: readonly Buffer[], ...names: string[]): Promise<Race> {
   writeDocuments(DOCUMENTS, documents);
   const children = names.map(commandOf).map((command) => start(...command));
   try {
     checkAnswers(names, await Promise.all(children.map((child) => child.ask())));
-    for (const child of children) {
-      pin(child.pid);
-      await child.ask(WARM_UP_MS);
-    }
-    const times = names.map((): number[] => []);
-    for (let round = 0; round < settings.rounds; round++) {
-      for (const [i, child] of children.entries()) times[i].push(Number(await child.ask(SLICE_MS)));
-    }
+    const times = await timeInTurns(children);
     return new Race(new Map(names.map((name, i) => [name, times[i]])));
+  } finally {
+    for (const child of children) child.stop();
+  }
+}
+
+/** How many times as long a contender takes on the large documents as on the small, timed in turns. */
+export async function growth(name: string, small: Buffer[], large: Buffer[]): Promise<number> {
+  const children: Child[] = [];
+  try {
+    for (const documents of [small, large]) {
+      writeDocuments(DOCUMENTS, documents);
+      children.push(start(...commandOf(name)));
+      await children.at(-1)!.ask();
+    }
+    const [shorter, longer] = await timeInTurns(children);
+    return median(longer.map((time, round) => time / shorter[round]));
   } finally {
     for (const child of children) child.stop();
   }

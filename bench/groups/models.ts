@@ -1,4 +1,4 @@
-import { race } from '../measure.js';
+import { growth } from '../measure.js';
 import { times, type Report } from '../report.js';
 import { loadEvents, loadToolArguments } from '../workloads.js';
 
@@ -21,11 +21,9 @@ export async function models(report: Report): Promise<void> {
   for (const kind of ['a file', 'records'] as const) {
     const text = loadToolArguments(kind, ARGUMENT_BYTES);
     const what = `64 KB of tool arguments (${kind}) in pieces of 8`;
-    const short = await race(text, 'jsonriver', 'PartialParser');
-    report.ratio(`${what}, over jsonriver`, 2, short.ratio('PartialParser', 'jsonriver'));
+    await report.duel(`${what}, over jsonriver`, 2, text, 'jsonriver', 'PartialParser');
     await report.duel(`${what}, over partial-json`, 100, text, 'partial-json', 'PartialParser');
-    const long = await race(loadToolArguments(kind, ARGUMENT_BYTES * 10), 'PartialParser');
-    const growth = long.time('PartialParser') / short.time('PartialParser');
-    report.figure('the time for ten times that input', 'at most 12x', times(growth), growth <= 12);
+    const ratio = await growth('PartialParser', text, loadToolArguments(kind, ARGUMENT_BYTES * 10));
+    report.figure('the time for ten times that input', 'at most 12x', times(ratio), ratio <= 12);
   }
 }
