@@ -64,7 +64,7 @@ export class EventFramer implements Framer {
       this.#blankLineAt = base + found;
     }
     return {
-      bytes: bytes.subarray(start, limit),
+      bytes: this.window.view(start, limit),
       framing: Framing.Events,
       maxDepth: this.settings.maxDepth,
       eventTable: EVENT_TABLE,

@@ -22,9 +22,16 @@ export class Window {
   hasEncoding = false;
   /** Whether the input has ended. */
   final = false;
+  #memory = NO_BYTES.buffer;
+  #byteOffset = 0;
 
   /** With `pooled`, buffers come from that allocator, and last until the caller releases it. */
   constructor(private readonly pooled?: { allocate(size: number): Buffer }) {}
+
+  /** Whether all bytes so far have been read, and more may come. */
+  get isDrained(): boolean {
+    return this.start === this.end && !this.final;
+  }
 
   /** Appends a chunk; `undefined` ends the input. This may move the buffered bytes. */
   add(decoder: ChunkDecoder, chunk: Chunk | undefined, final = chunk === undefined): void {
@@ -72,6 +79,16 @@ export class Window {
     this.start = position;
   }
 
+  /** Like `bytes.subarray`, which is slower because it looks up the ArrayBuffer in each call. */
+  view(start: number, end: number): Uint8Array {
+    return new Uint8Array(this.#memory, this.#byteOffset + start, end - start);
+  }
+
+  /** Lets go of the buffer. The window must not be read again. */
+  free(): void {
+    this.#setBytes(NO_BYTES);
+  }
+
   originAt(position: number): Origin {
     return this.origin.advance(this.bytes, this.start, position);
   }
@@ -99,6 +116,12 @@ export class Window {
     return all < 0x80;
   }
 
+  #setBytes(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.#memory = bytes.buffer;
+    this.#byteOffset = bytes.byteOffset;
+  }
+
   #move(needed: number): void {
     if (needed > MAX_BYTES)
       throw new JsonError({ code: 'CAPACITY', message: 'The text is larger than 4 GiB.' });
@@ -109,7 +132,7 @@ export class Window {
     const size = this.end === 0 ? needed : Math.min(needed * 2 + 1024, MAX_BYTES);
     const bytes = canReuse ? this.bytes : (this.pooled?.allocate(size) ?? allocateBytes(size));
     this.bytes.copy(bytes, 0, this.start, this.end);
-    this.bytes = bytes;
+    this.#setBytes(bytes);
     this.base += this.start;
     this.end -= this.start;
     this.start = 0;

@@ -1,6 +1,5 @@
 import type { Failure } from '../../types/failure.js';
 import { toFailure } from '../core/failure/errors.js';
-import { NO_BYTES } from '../core/memory/allocate.js';
 import type { DocumentReader } from '../document/read.js';
 import type { JsonElement } from '../element/element.js';
 import { inheritIteratorHelpers } from '../element/iterator.js';
@@ -59,7 +58,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
 
   return(): IteratorResult<JsonElement, undefined> {
     this.memory.release();
-    this.window.bytes = NO_BYTES;
+    this.window.free();
     this.framer = this.inputFailure = undefined;
     this.batches.end = 0;
     this.generation = -1;

@@ -46,12 +46,16 @@ export class Pump {
   /** The part of the last chunk that is not in the window yet. */
   #rest: Chunk = '';
   #bytesSinceTurn = 0;
-  /** Whether the framer has asked for input, and none has been added since. */
+  /** Whether the framer can do nothing until more input is added. */
   #needsInput = false;
   /** An error of the source or its encoding. It is reported after the buffered documents. */
   #inputError: { failure: Failure } | { error: unknown } | undefined;
   #closed = false;
   #closing: Promise<void> | undefined;
+  /** The callback of the pending `wait`. Its two handlers are made once, and not for each chunk. */
+  #resume: () => unknown = undefined!;
+  readonly #boundOnChunk = this.#onChunk.bind(this);
+  readonly #boundOnError = this.#onError.bind(this);
   readonly #onAbort: () => void = this.close.bind(this);
 
   constructor(
@@ -90,8 +94,9 @@ export class Pump {
       if (this.#bytesSinceTurn >= BYTES_PER_TURN || this.#shouldFillBatch()) return Next.NeedsInput;
       this.#bytesSinceTurn += BYTES_PER_STEP;
       const next = batches.next(this.#framer);
+      this.#needsInput =
+        next === Next.NeedsInput || (next === Next.Ready && this.#window.isDrained);
       if (next !== Next.NeedsInput) return next;
-      this.#needsInput = true;
     }
     if (!this.#inputError) return Next.NeedsInput;
     if ('error' in this.#inputError) throw this.#inputError.error;
@@ -104,18 +109,9 @@ export class Pump {
    * takes a callback because one more promise for each chunk measurably slows small chunks down.
    */
   wait<R>(resume: () => R | Promise<R>): Promise<R> {
-    const onError = (error: unknown): R | Promise<R> => {
-      this.#inputError = { error };
-      return resume();
-    };
-    const onChunk = (chunk: Chunk | undefined): R | Promise<R> => {
-      try {
-        this.#add(chunk);
-      } catch (error) {
-        return onError(error);
-      }
-      return resume();
-    };
+    this.#resume = resume;
+    const onChunk = this.#boundOnChunk as (chunk: Chunk | undefined) => R | Promise<R>;
+    const onError = this.#boundOnError as (error: unknown) => R | Promise<R>;
     if (this.#bytesSinceTurn >= BYTES_PER_TURN) {
       this.#bytesSinceTurn = 0;
       return Promise.resolve().then(yieldToEventLoop).then(resume, onError);
@@ -135,6 +131,20 @@ export class Pump {
     if (!this.isAborted) this.batches.document.invalidateElements();
     this.config.settings.signal?.removeEventListener('abort', this.#onAbort);
     return (this.#closing ??= this.chunks.close());
+  }
+
+  #onChunk(chunk: Chunk | undefined): unknown {
+    try {
+      this.#add(chunk);
+    } catch (error) {
+      return this.#onError(error);
+    }
+    return this.#resume();
+  }
+
+  #onError(error: unknown): unknown {
+    this.#inputError = { error };
+    return this.#resume();
   }
 
   /** A file or an in-memory input never stalls, so it pays to buffer a full batch before parsing. */

@@ -31,16 +31,26 @@ constexpr size_t kWordsPerRecord = sizeof(Fields) / sizeof(uint32_t);
 // An empty span whose start is not 0.
 constexpr Span kNoName{1, 1};
 
+uint32_t findLineEnds(const uint8_t* chunk) {
+  return findInChunk(chunk, '\n') | findInChunk(chunk, '\r');
+}
+
 // Copies the line that begins at `at` to the same offset in `out`, and returns where it ends.
 size_t copyLine(Text text, size_t at, uint8_t* out) {
   for (; at + kChunkBytes <= text.size; at += kChunkBytes) {
-    const uint8_t* const chunk = text.data + at;
-    const uint32_t lineEnds = findInChunk(chunk, '\n') | findInChunk(chunk, '\r');
-    std::memcpy(out + at, chunk, kChunkBytes);
+    const uint32_t lineEnds = findLineEnds(text.data + at);
+    std::memcpy(out + at, text.data + at, kChunkBytes);
     if (lineEnds != 0) return at + lowestBit(lineEnds);
   }
-  for (; at < text.size && text[at] != '\n' && text[at] != '\r'; at++) out[at] = text[at];
-  return at;
+  const size_t rest = text.size - at;
+  std::memcpy(out + at, text.data + at, rest);
+  if (text.size < kChunkBytes) {
+    while (at < text.size && text[at] != '\n' && text[at] != '\r') at++;
+    return at;
+  }
+  // The text's last chunk overlaps what has been searched. The extra bit stands for the text's end.
+  const uint64_t lineEnds = findLineEnds(text.end() - kChunkBytes) | uint64_t{1} << kChunkBytes;
+  return at + lowestBit64(lineEnds >> (kChunkBytes - rest));
 }
 
 // The line's value, if the line is this field.
