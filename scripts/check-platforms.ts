@@ -6,10 +6,11 @@ import { resolve } from 'node:path';
 import { inspect } from './binaries/inspect.js';
 import { PLATFORMS } from './binaries/platforms.js';
 import { fromConda, fromNpm } from './fetch.js';
+import { NEWEST_NODE } from './package-managers.js';
 import { run, step } from './shell.js';
 import { testUnderWine } from './wine.js';
 
-const NODES = ['20.19.3', '22.22.3', '24.16.0', '26.10.0'];
+const NODES = ['20.19.3', '22.22.3', '24.16.0', NEWEST_NODE];
 const ARM_NODE = '20.19.0';
 const BUN = '1.5.0';
 const X64_KERNELS = { Haswell: 'haswell', Westmere: 'westmere', core2duo: 'fallback' };

@@ -1,8 +1,8 @@
 // The package managers that installs are checked with, each at a fixed version.
-import { spawnSync } from 'node:child_process';
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { fromConda, fromNpm } from './fetch.js';
+import { run } from './shell.js';
 
 /** npm 12 and pnpm 11 do not run on Node 20. */
 export const NEWEST_NODE = '26.10.0';
@@ -57,9 +57,7 @@ export function pathWith({ command, version, from, scripts }: Manager): string {
 
 /** The environment of a user who has only that manager. `npm run` would pass on its own settings. */
 export function environmentOf(manager: Manager, hasCompiler: boolean): NodeJS.ProcessEnv {
-  const registry = spawnSync('npm', ['config', 'get', 'registry'], {
-    encoding: 'utf8',
-  }).stdout.trim();
+  const registry = run('npm', ['config', 'get', 'registry']).trim();
   const system = process.env.PATH!.split(delimiter).filter((each) => !/node_modules/.test(each));
   return {
     ...Object.fromEntries(

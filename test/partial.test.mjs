@@ -4,8 +4,9 @@ import { describe, expect, it } from 'vitest';
 import { damaged } from './support/arbitraries.mjs';
 import { corpusFiles, describeCorpus, readCorpus } from './support/corpus.mjs';
 import { textsBySyntax } from './support/dialects.mjs';
-import { expectAsParse, outcomeOf, piecesOf } from './support/partial.mjs';
+import { expectAsParse, outcomeOf } from './support/partial.mjs';
 import { isolated } from './support/processes.mjs';
+import { piecesOf } from './support/streams.mjs';
 
 const bytewise = (bytes) => Array.from(bytes, (byte) => Uint8Array.of(byte));
 

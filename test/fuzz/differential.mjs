@@ -10,8 +10,8 @@ import { textsBySyntax } from '../support/dialects.mjs';
 import { kernels, placeOf, walk } from '../support/elements.mjs';
 import { eventStreams, expectAsReference } from '../support/events.mjs';
 import { byTheRule, fieldsFor, outcomeOf } from '../support/fields.mjs';
-import { expectAsParse, piecesOf } from '../support/partial.mjs';
-import { collect, cutAt, describeElement } from '../support/streams.mjs';
+import { expectAsParse } from '../support/partial.mjs';
+import { collect, cutAt, describeElement, piecesOf } from '../support/streams.mjs';
 import { expectAsJsonStringify, writingCase } from '../support/writing.mjs';
 import { fuzz } from './driver.mjs';
 

@@ -4,12 +4,6 @@ import { ErrorCode, parse, PartialParser } from 'tapejson';
 
 const isContainer = (value) => typeof value === 'object' && value !== null;
 
-/** The input in pieces, cut at the given offsets. */
-export function piecesOf(input, cuts) {
-  const offsets = [0, ...cuts.map((cut) => cut % (input.length + 1)).sort((a, b) => a - b)];
-  return offsets.map((start, i) => input.slice(start, offsets[i + 1]));
-}
-
 export function outcomeOf(read) {
   try {
     return { value: read() };

@@ -1,15 +1,15 @@
+/** The input in pieces, cut at the given offsets. */
+export function piecesOf(input, cuts) {
+  const offsets = [0, ...cuts.map((cut) => cut % (input.length + 1)).sort((a, b) => a - b)];
+  return offsets.map((start, i) => input.slice(start, offsets[i + 1]));
+}
+
 /** The input in pieces, cut at the given offsets, through one buffer that is wiped after each. */
 export async function* cutAt(input, cuts) {
-  const offsets = [
-    0,
-    ...cuts.map((cut) => cut % (input.length + 1)).sort((a, b) => a - b),
-    input.length,
-  ];
   const reused = Buffer.alloc(input.length);
-  for (let i = 1; i < offsets.length; i++) {
-    if (typeof input === 'string') yield input.slice(offsets[i - 1], offsets[i]);
-    else yield reused.subarray(0, input.copy(reused, 0, offsets[i - 1], offsets[i]));
-    reused.fill(0xff, 0, offsets[i] - offsets[i - 1]);
+  for (const piece of piecesOf(input, cuts)) {
+    yield typeof piece === 'string' ? piece : reused.subarray(0, piece.copy(reused));
+    reused.fill(0xff, 0, piece.length);
   }
 }
 
