@@ -5,26 +5,21 @@ import { failureWording } from '../text/input.js';
 /** Node rejects a single write of 2 GiB or more. */
 const MAX_WRITE_BYTES = 1 << 30;
 
-/** Rewrites the advice in error messages, so that it names the command's flags and not the API. */
-const FLAGS: readonly [RegExp, string][] = [
-  [/syntax: '(\w+)'/g, '--syntax $1'],
-  [/encoding: '([\w-]+)'/g, '--encoding $1'],
-  [
-    /read them with parseMany, streamMany or loadMany/,
-    'pass --lines, or --concatenated if they take several lines',
-  ],
-  [/use parseMany or streamMany with format: 'concatenated'/, 'pass --concatenated'],
-  [/pass format: 'concatenated'/, 'pass --concatenated in place of --lines'],
-  [/pass format: 'sequence'/, 'pass --sequence'],
-  [/pass format: 'lines' or 'concatenated'/, 'pass --lines or --concatenated'],
-  [/\bmaxDepth\b/g, '--max-depth'],
-];
+const COMMAND_WORDING: typeof failureWording = {
+  // Says "here", since `report` prints the location first.
+  reason: (cause) => `${cause.replace(/,$/, '')} here.`,
+  option: (name, value) => `--${name} ${value}`,
+  maxDepth: '--max-depth',
+  readLines: 'pass --lines, or --concatenated if they take several lines',
+  readConcatenated: 'pass --concatenated',
+  passConcatenated: 'pass --concatenated in place of --lines',
+  passSequence: 'pass --sequence',
+  passOtherFormat: 'pass --lines or --concatenated',
+};
 
-/** Makes messages name flags, and say "here", since `report` prints the location first. */
+/** Makes messages name the command's flags, and not the API's options. */
 export function useCommandWording(): void {
-  failureWording.reason = (cause) => `${cause.replace(/,$/, '')} here.`;
-  failureWording.remedy = (remedy) =>
-    FLAGS.reduce((text, [option, flag]) => text.replace(option, flag), remedy);
+  Object.assign(failureWording, COMMAND_WORDING);
 }
 
 /** Exits quietly on EPIPE, as in `tapejson ... | head`, and with status 1 on other errors. */

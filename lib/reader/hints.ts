@@ -1,5 +1,6 @@
 // Guesses the likely cause of a syntax error from the bytes around it, and suggests a fix.
 import { asBuffer } from '../memory/buffers.js';
+import { failureWording as wording } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { NoCodePoint, readCodePoint } from '../text/utf8.js';
 import { Expect, type Fault, type FaultCode } from './fault.js';
@@ -26,12 +27,13 @@ type HintRule = (context: FaultContext) => string | false;
 export const CONTEXT_BYTES = 80;
 const MAX_WORD_BYTES = 24;
 const WORD = /^[\w.+`~-]*/;
-const USE_CONCATENATED = "pass format: 'concatenated'.";
-const USE_JSON5 = "or pass syntax: 'json5'.";
 
-const DEFAULT_HINTS: Partial<Record<FaultCode, string>> = {
-  COMMENT_NOT_ALLOWED: "Remove it, or pass syntax: 'jsonc'.",
-  TRAILING_COMMA: "Remove it, or pass syntax: 'jsonc'.",
+const syntax = (name: string): string => wording.option('syntax', name);
+const orPass = (name: string): string => `or pass ${syntax(name)}.`;
+
+const defaultHints = (): Partial<Record<FaultCode, string>> => ({
+  COMMENT_NOT_ALLOWED: `Remove it, ${orPass('jsonc')}`,
+  TRAILING_COMMA: `Remove it, ${orPass('jsonc')}`,
   EMPTY: 'Check that the file or the body was written in full.',
   UNEXPECTED_END: 'Check that it was written or received in full.',
   UNCLOSED_STRING: 'Check for a missing quote, and that the input arrived in full.',
@@ -41,10 +43,10 @@ const DEFAULT_HINTS: Partial<Record<FaultCode, string>> = {
   DUPLICATE_KEY: "Remove one, or pass duplicateKeys: 'last'.",
   FORBIDDEN_KEY: "Pass protoKeys: 'remove' to leave it out, or 'keep' to make it an own property.",
   BAD_ROOT: 'Turn containerRoot off to read any value.',
-  DEPTH: 'Raise maxDepth if such nesting is expected.',
+  DEPTH: `Raise ${wording.maxDepth} if such nesting is expected.`,
   CONTROL_CHARACTER: 'Write it as an escape, such as \\t or \\u0000.',
   INVALID_ESCAPE: 'Write \\\\ for a backslash.',
-};
+});
 
 const STRING_HINTS: readonly HintRule[] = [
   ({ code, found, location }) =>
@@ -60,7 +62,7 @@ const STRING_HINTS: readonly HintRule[] = [
     code === 'INVALID_ESCAPE' &&
     !json5 &&
     /^(?:['\r\n]|x[\da-f]{2})/i.test(found) &&
-    `JSON has no such escape: write \\\\ for a backslash, ${USE_JSON5}`,
+    `JSON has no such escape: write \\\\ for a backslash, ${orPass('json5')}`,
 ];
 
 /** For NDJSON, which is the only format where CR does not end a line (`crBreaks` is false). */
@@ -68,14 +70,14 @@ const NDJSON_HINTS: readonly HintRule[] = [
   ({ code, before }) =>
     code === 'TRAILING_CONTENT' &&
     /\r\s*$/.test(before) &&
-    `The lines end in CR alone, but only LF ends a line: convert them, or ${USE_CONCATENATED}`,
+    `The lines end in CR alone, but only LF ends a line: convert them, or ${wording.passConcatenated}.`,
   ({ code, found }) =>
     code === 'TRAILING_CONTENT' &&
     /^(?:[[{"\d:,-]|true|false|null)/.test(found) &&
-    `A line must hold exactly one document. For documents in any other layout, ${USE_CONCATENATED}`,
+    `A line must hold exactly one document. For documents in any other layout, ${wording.passConcatenated}.`,
   ({ code, found, atRoot }) =>
     (code === 'UNEXPECTED_END' || (atRoot && /^[\]}]/.test(found))) &&
-    `A line must hold one whole document. If documents go on over several lines, ${USE_CONCATENATED}`,
+    `A line must hold one whole document. If documents go on over several lines, ${wording.passConcatenated}.`,
 ];
 
 const HINTS: readonly HintRule[] = [
@@ -89,7 +91,7 @@ const HINTS: readonly HintRule[] = [
     'These are zstd bytes: decompress them first, with zlib.zstdDecompress or unzstd.',
   ({ found }) =>
     found === '\x1e' &&
-    "This is a record separator, as in a JSON text sequence (RFC 7464): pass format: 'sequence'.",
+    `This is a record separator, as in a JSON text sequence (RFC 7464): ${wording.passSequence}.`,
   ({ atRoot, bytes, location }) =>
     atRoot &&
     (/^(?:data|event|id|retry):/.test(bytes) || (bytes[0] === ':' && location.column === 1)) &&
@@ -98,7 +100,7 @@ const HINTS: readonly HintRule[] = [
   ({ code, location }) =>
     code === 'INVALID_ENCODING' &&
     (location.encoding.name === 'utf-8'
-      ? "If the text is in a legacy code page, name it, such as encoding: 'windows-1252'; or save it as UTF-8."
+      ? `If the text is in a legacy code page, name it, such as ${wording.option('encoding', 'windows-1252')}; or save it as UTF-8.`
       : 'Check the encoding, and that the input is not cut off.'),
   ({ atRoot, found }) =>
     atRoot &&
@@ -112,7 +114,7 @@ const HINTS: readonly HintRule[] = [
     'This is a curly quote, as word processors write them: use a straight ".',
   ({ found }) =>
     /^[\u00a0\u202f\u2007]/.test(found) &&
-    `This is a no-break space: use a plain space, ${USE_JSON5}`,
+    `This is a no-break space: use a plain space, ${orPass('json5')}`,
   ({ found }) =>
     found === '\ufeff' &&
     'This is a byte-order mark, which may only stand at the very start: remove it.',
@@ -125,28 +127,28 @@ const HINTS: readonly HintRule[] = [
   ({ found }) => found.startsWith('\x1a') && 'This is a DOS end-of-file mark (Ctrl-Z): remove it.',
   ({ found }) =>
     found.startsWith('#') &&
-    "A comment cannot begin with #: remove it, or use // and pass syntax: 'jsonc'.",
+    `A comment cannot begin with #: remove it, or use // and pass ${syntax('jsonc')}.`,
   ({ code, found, json5 }) =>
     !json5 &&
     /VALUE|KEY/.test(code) &&
     found.startsWith("'") &&
-    `JSON has no single quotes: use double quotes, ${USE_JSON5}`,
+    `JSON has no single quotes: use double quotes, ${orPass('json5')}`,
   ({ code, found }) =>
     code === 'EXPECTED_KEY' &&
     /^-?\d/.test(found) &&
-    "This is a bare number as a key: put it in double quotes, or pass syntax: 'relaxed'.",
+    `This is a bare number as a key: put it in double quotes, ${orPass('relaxed')}`,
   ({ code, found, json5 }) =>
     code === 'EXPECTED_KEY' &&
     !json5 &&
     /^[$_\p{L}]/u.test(found) &&
-    `This is a bare key: put it in double quotes, ${USE_JSON5}`,
+    `This is a bare key: put it in double quotes, ${orPass('json5')}`,
   ({ word, json5 }) =>
     !json5 &&
     /^[+-]?(?:NaN|Infinity)$/.test(word) &&
-    `JSON has no ${word}: write null or a string, ${USE_JSON5}`,
+    `JSON has no ${word}: write null or a string, ${orPass('json5')}`,
   ({ word }) =>
     /^[+-]?(?:nan|inf)$/i.test(word) &&
-    `JSON has no ${word}: write null, or NaN or Infinity with syntax: 'json5'.`,
+    `JSON has no ${word}: write null, or NaN or Infinity with ${syntax('json5')}.`,
   ({ word }) =>
     word === 'undefined' && 'JSON has no undefined: write null, or leave the member out.',
   ({ word }) =>
@@ -164,13 +166,13 @@ const HINTS: readonly HintRule[] = [
     !json5 &&
     /VALUE|NUMBER/.test(code) &&
     /^(?:\+\d[\d.]*|[+-]?(?:\.\d+|\d+\.|0x[\da-f]+))$/i.test(word) &&
-    `Write it as a plain decimal number, ${USE_JSON5}`,
+    `Write it as a plain decimal number, ${orPass('json5')}`,
   ({ code, found, location }) =>
     code === 'TRAILING_CONTENT' &&
     /^(?:[[{"\d-]|true|false|null)/.test(found) &&
     (location.column === 1
-      ? 'This looks like several documents, one a line (NDJSON): read them with parseMany, streamMany or loadMany.'
-      : "For several documents in a row, use parseMany or streamMany with format: 'concatenated'."),
+      ? `This looks like several documents, one a line (NDJSON): ${wording.readLines}.`
+      : `For several documents in a row, ${wording.readConcatenated}.`),
   ({ code, found }) =>
     code === 'EXPECTED_COMMA' && /^["[{]/.test(found) && 'A comma may be missing before it.',
   ({ code, found, before }) =>
@@ -207,7 +209,8 @@ export function endsInsideCharacter({ scanner }: Reader, { code, at }: Fault): b
 
 /** The hint for a fault: its likely cause and a fix. Empty if there is none. */
 export function hintFor(fault: Fault, reader: Reader, location: Origin): string {
-  if (endsInsideCharacter(reader, fault)) return DEFAULT_HINTS.UNEXPECTED_END!;
+  const defaults = defaultHints();
+  if (endsInsideCharacter(reader, fault)) return defaults.UNEXPECTED_END!;
   const { code } = fault;
   const { scanner } = reader;
   const pos = Math.max(0, fault.at - scanner.base);
@@ -226,13 +229,10 @@ export function hintFor(fault: Fault, reader: Reader, location: Origin): string 
   };
   const candidates = /STRING|ESCAPE|CONTROL/.test(code)
     ? STRING_HINTS
-    : [
-        ...(location.crBreaks ? [] : NDJSON_HINTS),
-        ...(DEFAULT_HINTS[code] === undefined ? HINTS : []),
-      ];
+    : [...(location.crBreaks ? [] : NDJSON_HINTS), ...(defaults[code] === undefined ? HINTS : [])];
   for (const rule of candidates) {
     const hint = rule(context);
     if (hint) return hint;
   }
-  return DEFAULT_HINTS[code] ?? '';
+  return defaults[code] ?? '';
 }

@@ -6,13 +6,12 @@ import type { DocumentReader } from '../document/read.js';
 import { Char, isSpace } from '../reader/characters.js';
 import type { Window } from '../source/window.js';
 import { compressionOf, MAGIC_BYTES } from '../text/compression.js';
-import { failureAt, tooLarge } from '../text/input.js';
+import { failureAt, failureWording, tooLarge } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { Next, readOne, type Framer, type Offer } from './framer.js';
 
 const ZIP_SIGNATURE = Buffer.from('PK\x03\x04');
 const RECORD_SEPARATOR = 0x1e;
-const RETURNS_HINT = " If the lines end in CR alone, convert them, or pass format: 'concatenated'.";
 
 /**
  * NDJSON: one document per line. Only LF ends a line, and the stream continues after a bad line. With
@@ -95,7 +94,8 @@ export class LineFramer implements Framer {
       if (line.length > maxCapacity) {
         const mayUseReturns =
           !this.isSequence && line.subarray(0, maxCapacity).includes(Char.Return);
-        return tooLarge(maxCapacity, origin, mayUseReturns ? RETURNS_HINT : '');
+        const hint = ` If the lines end in CR alone, convert them, or ${failureWording.passConcatenated}.`;
+        return tooLarge(maxCapacity, origin, mayUseReturns ? hint : '');
       }
       if (line.every(isSpace)) continue;
       if (this.isSequence && isFirst) return textBeforeRecords(origin);
@@ -111,7 +111,7 @@ export class LineFramer implements Framer {
 
 function textBeforeRecords(origin: Origin): Failure {
   const cause = 'Expected a record separator (0x1E) before the text';
-  const remedy = "If the documents have none, pass format: 'lines' or 'concatenated'.";
+  const remedy = `If the documents have none, ${failureWording.passOtherFormat}.`;
   return failureAt('EXPECTED_VALUE', cause, origin, remedy);
 }
 

@@ -30,19 +30,25 @@ export function unshared(bytes: Uint8Array): Uint8Array {
 }
 
 /**
- * How `failureAt` words a message. The CLI replaces both functions with its own. It is bundled
- * separately, so that never affects the library.
+ * The parts of a message that differ between the API and the command, which replaces them with its
+ * own. The command is bundled separately, so that never affects the library.
  */
 export const failureWording = {
   reason: (cause: string, { line, column, file }: Origin): string =>
     `${cause} at line ${line}, column ${column}${file === undefined ? '' : ` of ${printable(file)}`}.`,
-  remedy: (remedy: string): string => remedy,
+  option: (name: 'syntax' | 'encoding', value: string): string => `${name}: '${value}'`,
+  maxDepth: 'maxDepth',
+  readLines: 'read them with parseMany, streamMany or loadMany',
+  readConcatenated: "use parseMany or streamMany with format: 'concatenated'",
+  passConcatenated: "pass format: 'concatenated'",
+  passSequence: "pass format: 'sequence'",
+  passOtherFormat: "pass format: 'lines' or 'concatenated'",
 };
 
 /** A failure whose message reads "<cause> at line 1, column 2. <remedy>". */
 export function failureAt(code: ErrorCode, cause: string, at: Origin, remedy = ''): Failure {
   const reason = failureWording.reason(cause, at);
-  const failure = { ...failureOf(code, reason, failureWording.remedy(remedy)), ...at.location() };
+  const failure = { ...failureOf(code, reason, remedy), ...at.location() };
   return at.file === undefined ? failure : { ...failure, file: at.file };
 }
 
