@@ -74,6 +74,11 @@ export class Race {
     return median(this.times.get(name)!.map((time, round) => slower[round] / time));
   }
 
+  /** The milliseconds of one pass in the fastest round, which other load has disturbed least. */
+  bestTime(name: string): number {
+    return Math.min(...this.times.get(name)!);
+  }
+
   /** The median milliseconds of one pass. */
   time(name: string): number {
     return median(this.times.get(name)!);

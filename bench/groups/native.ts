@@ -92,7 +92,7 @@ async function speeds(rows: readonly Row[], workload: string): Promise<Map<Row, 
     const field = running.filter(({ builds }) => (builds === 'some fields') === readsFields);
     const result = await race(documents, ...field.map((row) => contenderOf(row, workload)));
     for (const row of field) {
-      const speed = bytes / result.time(contenderOf(row, workload)) / 1e6;
+      const speed = bytes / result.bestTime(contenderOf(row, workload)) / 1e6;
       cells.set(row, speed.toFixed(speed < 1 ? 2 : 1));
     }
   }
