@@ -2,7 +2,7 @@
 import { constants } from 'node:buffer';
 import { NO_BYTES } from '../core/memory/allocate.js';
 import { checkHeapFor } from '../memory/heap-guard.js';
-import { Char } from '../reader/characters.js';
+import { Char, isLineBreak } from '../reader/characters.js';
 import { equalsAscii, stringTooLong } from '../text/utf8.js';
 
 export const enum Field {
@@ -21,8 +21,6 @@ export const DATA_PREFIX_LENGTH = 'data: '.length;
 const MAX_SHORT_LINE_BYTES = 128;
 const SEARCH_BLOCK_BYTES = 1 << 14;
 
-const isLineEnd = (c: number): boolean => c === Char.LineFeed || c === Char.Return;
-
 /** Splits bytes into lines, and a line into its field and its value. */
 export class LineScanner {
   bytes: Buffer = NO_BYTES;
@@ -34,7 +32,7 @@ export class LineScanner {
   /** The first CR or LF from `pos` on, or `end`. */
   findLineEnd(pos: number, end: number): number {
     for (const stop = Math.min(end, pos + MAX_SHORT_LINE_BYTES); pos < stop; pos++)
-      if (isLineEnd(this.bytes[pos])) return pos;
+      if (isLineBreak(this.bytes[pos])) return pos;
     for (; pos < end; pos += SEARCH_BLOCK_BYTES) {
       const block = this.bytes.subarray(pos, Math.min(end, pos + SEARCH_BLOCK_BYTES));
       const lineFeed = block.indexOf(Char.LineFeed);
@@ -49,7 +47,7 @@ export class LineScanner {
     const { bytes } = this;
     for (let pos = end - 1; pos > start; pos--) {
       const c = bytes[pos];
-      if (isLineEnd(c) && (bytes[pos - 1] === Char.LineFeed || bytes[pos - 1] === c)) return pos;
+      if (isLineBreak(c) && (bytes[pos - 1] === Char.LineFeed || bytes[pos - 1] === c)) return pos;
     }
     return -1;
   }

@@ -21,6 +21,8 @@ constexpr size_t kPadding = 64;
 
 // The top bit of each byte of a word.
 constexpr uint64_t kHighBits = 0x8080808080808080;
+// A 1 in each byte of a word. Multiplying it by a byte repeats that byte.
+constexpr uint64_t kOnes = kHighBits >> 7;
 
 template <typename T>
 struct View {

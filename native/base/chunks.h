@@ -89,7 +89,7 @@ inline uint32_t findInChunk(const uint8_t* chunk, char wanted, char ignored = 0)
 #else
 
 inline uint32_t findInChunk(const uint8_t* chunk, char wanted, char ignored = 0) {
-  constexpr uint64_t kOnes = kHighBits >> 7, kGather = 0x0102040810204080;
+  constexpr uint64_t kGather = 0x0102040810204080;
   uint32_t found = 0;
   for (size_t i = 0; i < kChunkBytes; i += 8) {
     const uint64_t differences =

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "../base/chunks.h"
+#include "../text/unicode.h"
 
 namespace tapejson {
 
@@ -70,11 +71,7 @@ bool mayBeDocument(std::string_view data) {
 }
 
 // Only ASCII may be blanked: if the input is a string, its offsets count characters and not bytes.
-bool canBlank(std::string_view line) {
-  uint8_t all = 0;
-  for (const char c : line) all |= static_cast<uint8_t>(c);
-  return all < 0x80 && line.size() <= kMaxOtherLineBytes;
-}
+bool canBlank(Text line) { return line.size <= kMaxOtherLineBytes && isAscii(line); }
 
 }  // namespace
 
@@ -112,7 +109,7 @@ Text EventRewriter::rewrite(Text text, View<uint32_t> table) {
       data = value;
       std::memset(out + line.start, ' ', value->start - line.start);
     } else {
-      if (!canBlank(line.in(text))) break;
+      if (!canBlank({text.data + line.start, line.end - line.start})) break;
       std::memset(out + line.start, ' ', line.end - line.start);
       if (const auto name = valueOf("event", text, line)) {
         // A repeated name keeps its first offsets, so that JS need not decode it again.

@@ -11,7 +11,6 @@ bool isInNumber(uint8_t c) { return (c >= '-' && c <= '9') || (c | 0x20) == 'e' 
 
 // https://graphics.stanford.edu/~seander/bithacks.html#ValueInWord
 bool containsQuote(uint64_t word) {
-  constexpr uint64_t kOnes = kHighBits >> 7;
   word ^= kOnes * '"';
   return ((word - kOnes) & ~word & kHighBits) != 0;
 }

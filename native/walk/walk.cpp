@@ -14,7 +14,6 @@ size_t countLineFeeds(Text text) {
 // Returns where [start, end) ends without its trailing white space, and counts the line feeds in
 // that. Rewritten events have long gaps, so spaces and line feeds go a word at a time.
 TAPEJSON_INLINE size_t trimEnd(Text text, size_t start, size_t end, size_t& lineFeeds) {
-  constexpr uint64_t kOnes = kHighBits >> 7;
   for (; end > start + 8; end -= 8) {
     const uint64_t notSpaces = load<uint64_t>(text.data + end - 8) ^ kOnes * ' ';
     const uint64_t found = notSpaces >> 1 & kOnes;
