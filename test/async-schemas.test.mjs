@@ -52,29 +52,41 @@ describe.each(ZODS)('with %s', (_, { z, refine, superRefine, transform, preproce
 
   it.each(kinds)('gives a caller who cannot wait a TypeError for an async %s', (_, make) => {
     for (const way of Object.values(SYNC_WAYS)) {
-      const [late, now] = [vi.fn(() => Promise.reject(outage)), vi.fn(fail)];
+      const [late, now] = [vi.fn(() => Promise.resolve('x')), vi.fn(fail)];
       expect(() => way(decoder(z.array(make(late))), '["x"]')).toThrow(TypeError);
       expect(() => way(decoder(z.array(make(now))), '["x"]')).toThrow(outage);
       expect([late.mock.calls.length, now.mock.calls.length]).toEqual([1, 1]);
     }
   });
 
-  it('leaves no rejection unhandled when several functions fail', async () => {
-    const [slow, quick, sudden] = [failLate(6), failLate(1), fail].map((call) =>
-      refine(z.string(), call),
-    );
-    for (const schema of [
-      z.object({ a: slow, b: quick }),
-      z.object({ a: quick, b: sudden }),
-      z.object({ a: refine(slow, failLate(1)) }),
-      z.object({ a: z.union([quick, z.string()]) }),
-      z.record(z.string(), quick),
-    ]) {
+  it('rejects when one function fails beside an invalid member', async () => {
+    const [slow, quick] = [failLate(6), failLate(1)].map((call) => refine(z.string(), call));
+    for (const schema of [z.object({ a: quick, b: slow }), z.record(z.string(), quick)]) {
       const made = decoder(schema);
       for (let i = 0; i < 2; i++)
-        await expect(made.parseAsync('{"a":"x","b":"y"}')).rejects.toBe(outage);
+        await expect(made.parseAsync('{"a":"x","b":1}')).rejects.toBe(outage);
     }
     await sleep(20);
+  });
+
+  it("gives zod's own order of keys and issues, from the first document on", async () => {
+    const late = (ms) => refine(z.string(), (text) => sleep(ms).then(() => text !== 'bad'));
+    const schema = z.object({
+      a: late(5),
+      b: transform(z.string(), String),
+      c: late(1),
+      d: z.string(),
+    });
+    for (const value of [
+      { a: '', b: '', c: '', d: '' },
+      { a: 'bad', b: 1, c: 'bad', d: 1 },
+    ]) {
+      const { data, error } = await schema.safeParseAsync(value);
+      const ours = await decoder(schema)
+        .parseAsync(JSON.stringify(value))
+        .catch(({ schemaIssues }) => schemaIssues);
+      expect(JSON.stringify(ours)).toBe(JSON.stringify(data ?? error.issues));
+    }
   });
 
   it("gives zod's own result, with one call each, when a promise comes after other calls", async () => {

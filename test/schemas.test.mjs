@@ -14,16 +14,18 @@ const ID = 9007199254740993n;
 
 /** What is built for the schema, before the schema has had its say. */
 function built(schema, text, options) {
-  const { vendor, jsonSchema } = schema['~standard'];
   const spy = decoder(
-    { '~standard': { vendor, jsonSchema, validate: (value) => ({ value }) }, json: schema.json },
+    { '~standard': { validate: (value) => ({ value }) }, [Symbol.for('tapejson.pick')]: schema },
     options,
   );
   expect(parseDocument(text).value(spy)).toEqual(spy.parse(text));
   return spy.parse(text);
 }
 
-const ofJsonSchema = (schema) => ({ '~standard': { jsonSchema: { input: () => schema } } });
+/** As Fastify's `pick` hands over a route's JSON Schema. */
+const ofJsonSchema = (schema) => ({
+  '~standard': { vendor: 'fastify', jsonSchema: { input: () => schema } },
+});
 
 describe("agrees with zod's own result", () => {
   const key = fc.constantFrom('a', 'b', 'c');
@@ -264,7 +266,7 @@ describe('a mismatch', () => {
   it('does not copy a long key for each issue, in any release of zod', () => {
     const counts = isolated(
       ({ decoder }) =>
-        ['zod3', 'zod3/v4', 'zod41', 'zod', 'zod/mini'].map((name) => {
+        ['zod3', 'zod3/v4', 'zod41', 'zod41/mini', 'zod44', 'zod', 'zod/mini'].map((name) => {
           const z = require(name);
           const made = decoder(z.record(z.string(), z.array(z.string())));
           const text = JSON.stringify({ ['k'.repeat(75_000)]: Array(5000).fill(1) });
@@ -272,7 +274,7 @@ describe('a mismatch', () => {
         }),
       { flags: ['--max-old-space-size=100'] },
     );
-    expect(counts).toEqual(Array(5).fill(5000));
+    expect(counts).toEqual(Array(7).fill(5000));
   });
 
   it('survives a schema that ends the loan, or calls the library', () => {

@@ -3,7 +3,14 @@
 import type { StandardIssue, StandardSchemaV1 } from '../../types/decoder.js';
 import { selectionInside, type Selection } from '../core/decoder/selection.js';
 import type { Converter, Validate, ValidationResult } from '../core/decoder/standard-schema.js';
-import { constantsOf, isKeywords, propertiesOf, READS_ALL, type Keywords } from './keywords.js';
+import {
+  constantsOf,
+  isKeywords,
+  propertiesOf,
+  READS_ALL,
+  wordSet,
+  type Keywords,
+} from './keywords.js';
 import { restoreNumbers } from './restore-numbers.js';
 
 interface ArkType extends StandardSchemaV1 {
@@ -28,15 +35,32 @@ function fallback({ base, domain, unit, elements }: Unrepresentable): Keywords {
   return { ...base, ...items, [READS_ALL]: true };
 }
 
-/**
- * Whether a morph (ArkType's transform) may receive an object. It can then read undeclared members,
- * which the JSON Schema does not show.
- */
-function morphsAnObject(part: unknown, inMorph = false): boolean {
-  if (typeof part !== 'object' || part === null)
-    return inMorph && (part === 'object' || /^\$[a-z]\w*$/i.test(String(part)));
-  return Object.values(part).some((inner) => morphsAnObject(inner, inMorph || 'morphs' in part));
+/** The members of a type's `json` that hold data of the application, and not a further type. */
+const DATA = wordSet('key default unit rule flags description examples');
+/** The other members that only constrain a value, or lead to the types inside it. */
+const CONSTRAINTS = wordSet(
+  `domain proto branches ordered required optional value undeclared index signature sequence prefix
+  optionals defaultables variadic postfix minVariadicLength min max exclusive divisor pattern
+  minLength maxLength exactLength meta format keyword title deprecated message expected problem`,
+);
+
+function isPlain(json: unknown): boolean {
+  // A name stands for a function, a cyclic type, or a JSON Schema that replaces the real one.
+  if (typeof json === 'string') return !json.startsWith('$');
+  if (Array.isArray(json)) return json.every(isPlain);
+  if (!isKeywords(json)) return true;
+  // The converter leaves out some of the constraints on a key.
+  if ('signature' in json && json.signature !== 'string') return false;
+  return Object.entries(json).every(
+    ([name, inner]) => DATA.has(name) || (CONSTRAINTS.has(name) && isPlain(inner)),
+  );
 }
+
+/** Whether the type has no code at all: any `narrow` or morph can read the document's root. */
+export const isPlainArkType = (type: ArkType): boolean =>
+  typeof type === 'function' &&
+  (type as ArkType).json !== undefined &&
+  isPlain((type as ArkType).json);
 
 /** `json` shows a morph as a `$` name. A cyclic type may hide a morph, but has such a name itself. */
 export const mayHaveMorphs = ({ json }: ArkType): boolean =>
@@ -61,12 +85,7 @@ function withCatchAllsLast(part: unknown): unknown {
 export function arkTypeKeywords(schema: ArkType, converterOf: (of: ArkType) => Converter): unknown {
   // The converter would call the function of each default.
   const hasDefaults = /"default(?:ables)?":/.test(JSON.stringify(schema.json ?? null));
-  const keywords = withCatchAllsLast(
-    converterOf((hasDefaults && schema.in) || schema)({ fallback }),
-  );
-  return isKeywords(keywords) && morphsAnObject(schema.json)
-    ? { ...keywords, [READS_ALL]: true }
-    : keywords;
+  return withCatchAllsLast(converterOf((hasDefaults && schema.in) || schema)({ fallback }));
 }
 
 /**
@@ -98,10 +117,10 @@ function unionsAround(
  * invalid value is validated again, with numbers in place of bigints that the catch-alls do not
  * declare.
  */
-export function retryingWithNumbers(validate: Validate, selection: Selection): Validate {
+export function retryingWithNumbers(props: ArkType['~standard'], selection: Selection): Validate {
   return (value) => {
     // ArkType has no async schemas.
-    const result = validate(value, false) as ValidationResult;
+    const result = props.validate(value) as ValidationResult;
     if (!result.issues) return result;
     let hasChanged = false;
     for (const [object, union] of unionsAround(result.issues, value, selection)) {
@@ -109,7 +128,7 @@ export function retryingWithNumbers(validate: Validate, selection: Selection): V
       hasChanged ||= restored !== object;
       Object.assign(object, restored);
     }
-    const second = hasChanged ? (validate(value, false) as ValidationResult) : result;
+    const second = hasChanged ? (props.validate(value) as ValidationResult) : result;
     return second.issues ? result : second;
   };
 }

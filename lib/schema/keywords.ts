@@ -1,10 +1,17 @@
-// The intermediate form for every library's schemas: JSON Schema, plus two `x-` keywords and the
+// The intermediate form for every library's schemas: JSON Schema, plus a few `x-` keywords and the
 // types 'bigint' and 'undefined'. Unlike real JSON Schema, the objects may form cycles.
 
 export type Keywords = Readonly<Record<string, unknown>>;
 
 /** The schema's code may read any member. Like any unknown keyword, this selects the whole value. */
 export const READS_ALL = 'x-reads-all';
+/**
+ * Code of the application can see the value, for example to word a message, so nothing in it is
+ * skipped. Unlike READS_ALL, this has no bearing on which integers become bigints.
+ */
+export const IS_SEEN = 'x-is-seen';
+/** The schema is of an unknown kind, or modified. Its code may reach any part of the document. */
+export const IS_FOREIGN = 'x-is-foreign';
 /** The schema's code transforms the value, and may turn a number in it into a bigint. */
 export const CONVERTS = 'x-converts';
 
@@ -22,7 +29,7 @@ export const KNOWN_KEYWORDS = wordSet(
   description default example examples deprecated readOnly writeOnly errorMessage type nullable
   const enum format pattern minLength maxLength contentEncoding contentMediaType minimum maximum
   exclusiveMinimum exclusiveMaximum multipleOf properties required propertyNames additionalProperties items
-  prefixItems additionalItems minItems maxItems ${CONVERTS}`,
+  prefixItems additionalItems minItems maxItems ${CONVERTS} ${IS_SEEN} ${IS_FOREIGN}`,
 );
 
 const COMBINERS = ['$ref', 'allOf', 'anyOf', 'oneOf'];
@@ -31,6 +38,17 @@ const JSON_TYPES = wordSet('object array string number integer boolean null');
 
 export function isKeywords(value: unknown): value is Keywords {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/**
+ * Whether this is a function that may read its arguments. `length` would miss a parameter that has a
+ * default, and a bound function shows no parameters.
+ */
+export function mayReadArguments(code: unknown): boolean {
+  if (typeof code !== 'function') return false;
+  const source = String(code);
+  const hasNone = /^(?:async\s*)?(?:function\s*\w*\s*)?\(\)/.test(source);
+  return !hasNone || /\barguments\b|\[native code\]/.test(source);
 }
 
 export const listOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);

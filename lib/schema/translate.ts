@@ -1,5 +1,5 @@
 // Translates a library's graph of schema objects into keywords, with no recursion.
-import { OPAQUE, type Keywords } from './keywords.js';
+import { IS_SEEN, OPAQUE, type Keywords } from './keywords.js';
 
 /** A lazy schema that returns a new schema on every call never ends, so the traversal is capped. */
 const MAX_SCHEMAS = 50_000;
@@ -33,7 +33,12 @@ export function objectOf<Schema>(
   refer: Refer<Schema>,
   rest: Keywords | boolean | undefined,
 ): Keywords {
-  const entries = Object.entries(members).map(([key, member]) => [key, refer(member)]);
+  // A getter may return a schema that reads other members next time.
+  const entries = Object.entries(members).map(([key, member]) =>
+    'value' in Object.getOwnPropertyDescriptor(members, key)!
+      ? [key, refer(member)]
+      : [key, { allOf: [refer(member)], [IS_SEEN]: true }],
+  );
   return {
     type: 'object',
     properties: Object.fromEntries(entries),

@@ -21,6 +21,13 @@ function warnOfRounding(pointer: string): void {
   );
 }
 
+export function asyncSchemaError(cause?: unknown): TypeError {
+  return new TypeError(
+    "Expected a schema that answers at once, but it gave a promise: it is async. Use the decoder's parseAsync().",
+    cause === undefined ? undefined : { cause },
+  );
+}
+
 export class SchemaValidator {
   constructor(private readonly analysis: SchemaAnalysis) {}
 
@@ -30,9 +37,7 @@ export class SchemaValidator {
     if (!isThenable(result)) return result;
     // The caller gets the TypeError, so a later rejection must not also crash the process.
     result.then(undefined, () => {});
-    throw new TypeError(
-      "Expected a schema that answers at once, but it gave a promise: it is async. Use the decoder's parseAsync().",
-    );
+    throw asyncSchemaError();
   }
 
   /** Returns the result or a promise of it. `getRef` is never called after this returns. */

@@ -2,6 +2,7 @@
 // validates nothing, because Fastify does that afterwards.
 import type { FastifyRequest } from 'fastify';
 import { handleOf, type BodyDecoder } from '../core/decoder/handle.js';
+import { PICK } from '../core/decoder/standard-schema.js';
 import { decoder } from '../index.js';
 import type { BodyParser } from './body-parser.js';
 import { mediaTypeOf } from './headers.js';
@@ -10,9 +11,8 @@ export interface BodySchema {
   readonly $id?: unknown;
   /** A schema for each content type. */
   readonly content?: Record<string, { schema: BodySchema }>;
-  /** Present if the schema comes from a type provider's library, such as zod or ArkType (`json`). */
-  readonly '~standard'?: { vendor: string; jsonSchema?: object };
-  readonly json?: unknown;
+  /** Present if the schema comes from a type provider's library, such as zod or ArkType. */
+  readonly '~standard'?: object;
 }
 
 /** Combines the route's schemas, and the shared schemas that they may `$ref`, into one JSON Schema. */
@@ -33,14 +33,11 @@ export function pickerFor(
   body: BodySchema,
   parser: BodyParser,
 ): BodyDecoder {
-  const { vendor, jsonSchema } = body['~standard'] ?? {
-    vendor: 'fastify',
-    jsonSchema: { input: () => bundled(body, server.getSchemas()) },
-  };
+  const jsonSchema = { input: () => bundled(body, server.getSchemas()) };
   const validate = (value: unknown): { value: unknown } => ({ value });
   const schema = {
-    '~standard': { version: 1 as const, vendor, jsonSchema, validate },
-    json: body.json,
+    '~standard': { version: 1 as const, vendor: 'tapejson', validate },
+    [PICK]: body['~standard'] ? body : { '~standard': { vendor: 'fastify', jsonSchema } },
   };
   return parser.decodeWith(handleOf(decoder(schema))!);
 }

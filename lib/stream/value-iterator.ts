@@ -112,7 +112,7 @@ export class ValueIterator extends PullIterator<unknown> {
 
   poll(): Next {
     const { pump } = this;
-    if (this.yielded === this.output.length || pump.isAborted) {
+    if (this.yieldsArrays || this.yielded === this.output.length || pump.isAborted) {
       const next = this.fill();
       if (next !== Next.Ready) {
         if (!this.validation) pump.syncLastId();
@@ -138,13 +138,15 @@ export class ValueIterator extends PullIterator<unknown> {
 
   private clearOutput(): void {
     this.output = [];
-    this.yielded = 0;
+    this.yielded = this.sourceBytes = 0;
   }
 
   /** Refills `output` from the buffered input. `Next.Ready` means that it has at least one row. */
   private fill(): Next {
-    if (this.output.length > 0) this.clearOutput();
-    for (this.sourceBytes = 0; ;) {
+    if (this.pump.isAborted) this.clearOutput();
+    for (;;) {
+      // An array is held back until all its rows have been validated.
+      if (this.validation && this.yieldsArrays) return Next.NeedsInput;
       const { deferred, output } = this;
       const hasRows = this.validated < this.rows.length;
       const isFull =
@@ -303,7 +305,8 @@ export class ValueIterator extends PullIterator<unknown> {
   private async awaitValidation(pending: PromiseLike<ValidationResult>): Promise<void> {
     try {
       const result = await abortable(Promise.resolve(pending), this.pump.config.settings.signal);
-      this.defer(() => this.finishRow(result));
+      if (this.yieldsArrays) this.finishRow(result);
+      else this.defer(() => this.finishRow(result));
     } catch (error) {
       this.deferThrow(error);
     }

@@ -4,6 +4,7 @@ import * as mini from 'zod/mini';
 import { z as z3 } from 'zod3';
 import { z as z40 } from 'zod3/v4';
 import { z as z41 } from 'zod41';
+import { z as z44 } from 'zod44';
 
 const classic = (zod) => ({
   z: zod,
@@ -21,6 +22,7 @@ export const ZODS = [
   ['zod 3.25', classic(z3)],
   ['zod 4.0', classic(z40)],
   ['zod 4.1', classic(z41)],
+  ['zod 4.4', classic(z44)],
   ['the newest zod', classic(z)],
   [
     'zod/mini',

@@ -4,7 +4,7 @@ import { encodeText } from '../input/encode.js';
 import { PADDING } from '../memory/allocate.js';
 import { PlanNode } from '../program/layout.js';
 import { WHOLE_VALUE, type Plan } from '../walk/walk.js';
-import { EVERYTHING, Accepts, type Selection } from './selection.js';
+import { EVERYTHING, Accepts, reachableFrom, type Selection } from './selection.js';
 
 /** The offsets of a plan node's fields, in words. */
 const enum PlanField {
@@ -35,17 +35,14 @@ const slotsFor = ({ members }: Selection): number =>
 
 export function planOf(root: Selection): Plan {
   if (root === EVERYTHING) return WHOLE_VALUE;
-  const offsets = new Map<Selection, number>([[root, 0]]);
+  const offsets = new Map<Selection, number>();
   let length = PlanNode.Whole + 1;
   let keyBytes = 0;
-  // Assign the offsets. Iterating a Map also visits the entries that the loop adds.
-  for (const selection of offsets.keys()) {
+  for (const selection of reachableFrom(root)) {
+    if (selection === EVERYTHING) continue;
     offsets.set(selection, length);
     length += PlanField.Length + selection.prefix.length + slotsFor(selection) * SLOT_WORDS;
     for (const key of selection.members.keys()) keyBytes += key.length * 3;
-    const { rest, items, prefix, members } = selection;
-    for (const inner of [rest, items, ...prefix, ...members.values()])
-      if (inner && inner !== EVERYTHING && !offsets.has(inner)) offsets.set(inner, 0);
   }
   const memory = new ArrayBuffer(length * 4 + keyBytes + PADDING);
   const words = new Uint32Array(memory, 0, length);

@@ -66,3 +66,12 @@ export function selectionInside(selection: Selection, key: string | number): Sel
     ? (selection.prefix[key] ?? selection.items)
     : (selection.members.get(key) ?? selection.rest);
 }
+
+/** `root`, and every selection inside it. */
+export function reachableFrom(root: Selection): Selection[] {
+  const found = new Set([root]);
+  // `found` grows during the loop.
+  for (const { rest, items, prefix, members } of found)
+    for (const inner of [rest, items, ...prefix, ...members.values()]) if (inner) found.add(inner);
+  return [...found];
+}

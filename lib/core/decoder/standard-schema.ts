@@ -2,6 +2,12 @@
 import type { StandardResult, StandardSchemaV1 } from '../../../types/decoder.js';
 import type { Selection } from './selection.js';
 
+/**
+ * A schema with this member only picks: it has what that other schema reads built, and runs its own
+ * `validate`. The symbol is in the global registry, because the server entries are bundled apart.
+ */
+export const PICK = Symbol.for('tapejson.pick');
+
 export type ValidationResult = StandardResult<unknown>;
 
 /** Runs the schema. Without `canWait`, a returned promise only tells that the schema is async. */
@@ -18,6 +24,8 @@ export interface SchemaAnalysis {
   readonly validate: Validate;
   /** Selects the values that the schema's code may convert to a bigint, if there are any. */
   readonly conversions?: Selection | undefined;
+  /** Whether the result is the same if the members that `selection` skips are built too. */
+  readonly strips?: boolean | undefined;
   /** Whether the schema offers no means of inspecting its structure. */
   readonly isOpaque?: boolean;
   /** The error message, if the schema's library failed to convert it to JSON Schema. */

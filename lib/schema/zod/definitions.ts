@@ -5,15 +5,19 @@ import { wordSet } from '../keywords.js';
 
 /** A check of zod 4. */
 export interface Check {
-  readonly _zod: { readonly def: { readonly check?: string } };
+  readonly _zod: {
+    readonly def: { readonly check?: string; readonly when?: unknown; readonly error?: unknown };
+  };
 }
 
 /** Each type of schema has only some of these members. */
 export interface Definition {
   /** In zod 4, the type's name. In zod 3, the inner schema of an array, a promise or a brand. */
   readonly type: string | ZodSchema;
-  /** This member and the next four exist only in zod 3. */
+  /** This member and the next six exist only in zod 3. */
   readonly typeName?: string;
+  readonly errorMap?: unknown;
+  readonly optionsMap?: ReadonlyMap<unknown, ZodSchema>;
   readonly effect: { readonly type: 'refinement' | 'transform' | 'preprocess' };
   readonly schema: ZodSchema;
   readonly unknownKeys?: 'strip' | 'strict' | 'passthrough';
@@ -22,6 +26,7 @@ export interface Definition {
   readonly entries?: Readonly<Record<string, unknown>>;
   readonly coerce?: boolean;
   readonly checks?: readonly Check[];
+  readonly error?: unknown;
   readonly transform?: unknown;
   readonly shape: Shape | (() => Shape);
   readonly catchall?: ZodSchema;
@@ -42,9 +47,26 @@ export interface Definition {
   readonly innerType?: ZodSchema;
 }
 
+type Run = (payload: { value: unknown }, context: unknown) => unknown;
+
+interface Internals {
+  readonly def: Definition;
+  readonly version: { readonly minor: number };
+  readonly constr: { readonly prototype: unknown };
+  /** The names of the schema's class and of those that it extends. */
+  readonly traits: ReadonlySet<string>;
+  /** `run` is `parse` with the checks. In a compiled schema it has `__originalRun`. */
+  readonly run: Run & { readonly __originalRun?: Run };
+  readonly parse: Run;
+  /** The compiled code, which has `definite` if zod generated it. */
+  readonly bag: { readonly validator?: { readonly definite?: boolean } };
+  readonly innerType: ZodSchema;
+}
+
 export interface ZodSchema extends StandardSchemaV1 {
-  readonly _zod?: { readonly def: Definition };
+  readonly _zod?: Internals;
   readonly _def?: Definition;
+  _parse?(input: object): unknown;
 }
 
 type Shape = Readonly<Record<string, ZodSchema>>;
@@ -61,14 +83,19 @@ const ZOD_4_NAMES = new Map([
   ['pipeline', 'pipe'],
 ]);
 
-/** Caches, so that each getter runs once: a getter may return a new schema on every call. */
+/** The classes of zod 4 whose name differs from their `type`, apart from those of the scalars. */
+const OTHER_CLASSES = wordSet('discriminatedunion xor codec preprocess exactoptional');
+
+/** The first answer of each getter, which may return a new schema on every call. */
 const shapes = new WeakMap<ZodSchema, Shape>();
 const targets = new WeakMap<ZodSchema, ZodSchema>();
 
 export function isZodSchema(value: unknown): value is ZodSchema {
   if (typeof value !== 'object' || value === null) return false;
-  const { _zod, _def, _parse } = value as ZodSchema & { _parse?: unknown };
-  return _zod ? typeof _zod.def?.type === 'string' : !!_def && typeof _parse === 'function';
+  const { _zod, _def } = value as ZodSchema;
+  return _zod
+    ? typeof _zod.def?.type === 'string'
+    : !!_def && typeof (value as ZodSchema)._parse === 'function';
 }
 
 export const definitionOf = (schema: ZodSchema): Definition => schema._zod?.def ?? schema._def!;
@@ -82,6 +109,23 @@ export function typeOf(schema: ZodSchema): string {
   return ZOD_4_NAMES.get(name) ?? name;
 }
 
+/** Whether zod's own code runs the schema: it is of no subclass, and no method was replaced. */
+export function isUnmodified(schema: ZodSchema): boolean {
+  const prototype = Object.getPrototypeOf(schema) as object;
+  // The classes of zod 3 extend ZodType, which extends nothing.
+  if (!schema._zod)
+    return (
+      !Object.hasOwn(schema, '_parse') &&
+      Object.hasOwn(Object.getPrototypeOf(prototype) as object, '_parseSync')
+    );
+  const { constr, traits, def, run, parse, bag } = schema._zod;
+  const name = /^\$?Zod(?:Mini)?(\w+)$/.exec([...traits][0])?.[1].toLowerCase();
+  if (prototype !== constr.prototype || name === undefined) return false;
+  if (name !== def.type && !OTHER_CLASSES.has(name) && childrenOf(schema).length > 0) return false;
+  if (run.__originalRun) return !bag.validator || 'definite' in bag.validator;
+  return run === parse || String(run).includes('._zod.parse(');
+}
+
 /** The checks that call a function of the application. */
 export const customChecksOf = (schema: ZodSchema): Check[] =>
   schema._zod?.def.checks?.filter(({ _zod }) => !PLAIN_CHECKS.has(_zod.def.check!)) ?? [];
@@ -89,13 +133,17 @@ export const customChecksOf = (schema: ZodSchema): Check[] =>
 export function shapeOf(object: ZodSchema): Shape {
   if (!shapes.has(object)) {
     const { shape } = definitionOf(object);
-    shapes.set(object, { ...(typeof shape === 'function' ? shape() : shape) });
+    shapes.set(object, typeof shape === 'function' ? shape() : shape);
   }
   return shapes.get(object)!;
 }
 
 export function targetOf(lazy: ZodSchema): ZodSchema {
-  if (!targets.has(lazy)) targets.set(lazy, definitionOf(lazy).getter());
+  if (!targets.has(lazy)) {
+    // Zod 4 keeps one answer as `innerType`, but never recovers if the getter throws in there.
+    const answer = definitionOf(lazy).getter();
+    targets.set(lazy, lazy._zod?.innerType ?? answer);
+  }
   return targets.get(lazy)!;
 }
 

@@ -3,6 +3,9 @@
 import {
   CONVERTS,
   FALLBACK,
+  IS_FOREIGN,
+  IS_SEEN,
+  mayReadArguments,
   MISSING,
   oneOfConstants,
   OPAQUE,
@@ -13,6 +16,7 @@ import { objectOf, translate, type Refer } from '../translate.js';
 import {
   customChecksOf,
   definitionOf,
+  isUnmodified,
   isZodSchema,
   shapeOf,
   targetOf,
@@ -125,12 +129,37 @@ function describeType(schema: ZodSchema, refer: Refer<ZodSchema>): Keywords | un
 export const isOwnType = (schema: ZodSchema): boolean =>
   describeType(schema, () => OPAQUE) !== undefined;
 
+/** Whether code of the application may get the schema's input, and not only its result. */
+function isSeen(schema: ZodSchema): boolean {
+  const { error, errorMap, checks = [] } = definitionOf(schema);
+  // Zod 3 calls a lazy getter for each value, and makes an `errorMap` of its own for most wrappers.
+  if (!schema._zod)
+    return (
+      typeOf(schema) === 'lazy' ||
+      (!!errorMap && !/invalid_type_error/.test(`${errorMap as string}`))
+    );
+  const config = (globalThis as { __zod_globalConfig?: { customError?: unknown } })
+    .__zod_globalConfig;
+  return (
+    [error, config?.customError, ...checks.map(({ _zod }) => _zod.def.error)].some(
+      mayReadArguments,
+    ) ||
+    // With `when`, a check also runs on a value that failed, which is still the input.
+    customChecksOf(schema).some(({ _zod }) => _zod.def.when)
+  );
+}
+
 /** The keywords of `root`, and of each inner schema that receives untransformed input. */
 export function zodKeywords(root: ZodSchema): Map<ZodSchema, Keywords> {
   return translate(root, (schema, refer) => {
-    if (!isZodSchema(schema)) return OPAQUE;
-    const own = describeType(schema, refer) ?? OPAQUE;
+    const own = isZodSchema(schema) && describeType(schema, refer);
+    if (!own) return { ...OPAQUE, [IS_FOREIGN]: true };
     const overwrites = customChecksOf(schema).some(({ _zod }) => _zod.def.check === 'overwrite');
-    return overwrites ? { ...own, [CONVERTS]: true } : own;
+    return {
+      ...own,
+      ...(overwrites && { [CONVERTS]: true }),
+      [IS_SEEN]: isSeen(schema),
+      [IS_FOREIGN]: !isUnmodified(schema),
+    };
   });
 }

@@ -1,72 +1,27 @@
 // Translates a valibot schema into keywords. Its own converter would call defaults and hide pipes.
-import type { StandardSchemaV1 } from '../../types/decoder.js';
-import type { Converter } from '../core/decoder/standard-schema.js';
 import {
   CONVERTS,
   FALLBACK,
+  IS_SEEN,
+  mayReadArguments,
   MISSING,
   oneOfConstants,
-  READS_ALL,
   OPAQUE,
   wordSet,
   type Keywords,
-} from './keywords.js';
-import { objectOf, translate, type Refer } from './translate.js';
-
-/** The value and its issues, which valibot passes to each schema and action. */
-export interface Dataset {
-  readonly value: unknown;
-  readonly issues?: unknown;
-}
-
-export type Config = Readonly<{ abortEarly?: boolean; abortPipeEarly?: boolean }>;
-export type Run = (dataset: Dataset, config: Config) => Dataset | Promise<Dataset>;
-
-/** A schema or an action. Each type has only some of these members. */
-export interface Valibot extends StandardSchemaV1 {
-  readonly '~run': Run;
-  /** The factory that made this schema, such as `v.union`. */
-  readonly reference: (...parameters: unknown[]) => Valibot;
-  readonly async: boolean;
-  readonly kind: string;
-  readonly type: string;
-  readonly pipe?: readonly Valibot[];
-  readonly fallback?: unknown;
-  readonly getter: (input: unknown) => Valibot;
-  readonly literal: unknown;
-  readonly options: readonly Valibot[];
-  readonly entries: Readonly<Record<string, Valibot>>;
-  readonly items: readonly Valibot[];
-  readonly item: Valibot;
-  readonly rest?: Valibot;
-  readonly value: Valibot;
-  readonly wrapped: Valibot;
-}
-
-/** Caches the schema that each `v.lazy` getter returned, unless the getter may read its input. */
-export const fixedTargets = new WeakMap<Valibot, Valibot>();
+} from '../keywords.js';
+import { objectOf, translate, type Refer } from '../translate.js';
+import { firstTargets, isBuiltIn, runsAsMade, type Valibot } from './definitions.js';
 
 const SCALARS = wordSet('string number bigint boolean null undefined never date');
 const KEEPS_VALUE = wordSet('brand flavor readonly');
+/** These also run on a value that failed, which is still the input. */
+const CHECKS_ANY_VALUE = wordSet('raw_check partial_check');
 
-/**
- * Recovers the schema that `toStandardJsonSchema` wraps and hides. Its converter first converts
- * `definitions`, and then looks up the root in `referenceMap`, so we hook that map's `get`.
- */
-export function unwrapValibotSchema(convert: Converter): Valibot | undefined {
-  let root: Valibot | undefined;
-  convert({
-    errorMode: 'ignore',
-    definitions: { root: { type: 'any' } },
-    overrideSchema({ referenceMap }: { referenceMap: Map<Valibot, string> }): void {
-      referenceMap.get = (schema) => {
-        root = schema;
-        return 'root';
-      };
-    },
-  });
-  return root;
-}
+/** Whether a step of a pipe may get the input. Only a validation runs after an issue. */
+const seesInput = (step: Valibot): boolean =>
+  step.kind === 'validation' &&
+  (CHECKS_ANY_VALUE.has(step.type) || !isBuiltIn(step) || mayReadArguments(step.message));
 
 function describePipe([first, ...others]: readonly Valibot[], refer: Refer<Valibot>): Keywords {
   const steps = others.filter(({ kind, type }) => kind !== 'metadata' && !KEEPS_VALUE.has(type));
@@ -76,16 +31,19 @@ function describePipe([first, ...others]: readonly Valibot[], refer: Refer<Valib
     if (steps[0]?.kind === 'schema') allOf.push(refer(steps.shift()!));
     else if (steps[0]?.type === 'to_bigint') allOf.push({ type: 'bigint' });
   }
-  return { allOf, [CONVERTS]: steps.some(({ kind }) => kind !== 'validation') };
+  return {
+    allOf,
+    [CONVERTS]: steps.some(({ kind }) => kind !== 'validation'),
+    [IS_SEEN]: steps.some(seesInput),
+  };
 }
 
 function describeLazy(schema: Valibot, refer: Refer<Valibot>): Keywords {
   const { getter } = schema;
-  // Test the source for an empty parameter list: `length` misses a parameter that has a default.
-  const mayReadInput = !/^(?:async\s*|function\s*\w*\s*)?\(\)/.test(String(getter));
+  const mayReadInput = mayReadArguments(getter);
   let target: Valibot;
   try {
-    target = fixedTargets.get(schema) ?? getter(undefined);
+    target = firstTargets.get(schema) ?? getter(undefined);
   } catch (error) {
     // A getter that reads its input may throw for `undefined`. Any other error is a real one.
     if (mayReadInput) return OPAQUE;
@@ -95,8 +53,9 @@ function describeLazy(schema: Valibot, refer: Refer<Valibot>): Keywords {
     target.catch(() => {});
     return OPAQUE;
   }
-  if (!mayReadInput) fixedTargets.set(schema, target);
-  return { allOf: [refer(target)], ...(mayReadInput && { [READS_ALL]: true, [CONVERTS]: true }) };
+  if (!mayReadInput) firstTargets.set(schema, target);
+  // Valibot calls the getter for each value, so the next schema may read other members.
+  return { allOf: [refer(target)], [IS_SEEN]: true, [CONVERTS]: mayReadInput };
 }
 
 function describeType(schema: Valibot, refer: Refer<Valibot>): Keywords {
@@ -155,9 +114,14 @@ function describeType(schema: Valibot, refer: Refer<Valibot>): Keywords {
 /** The keywords of `root`, and of each inner schema that receives untransformed input. */
 export function valibotKeywords(root: Valibot): Map<Valibot, Keywords> {
   return translate(root, (schema, refer) => {
-    const own = schema.pipe ? describePipe(schema.pipe, refer) : describeType(schema, refer);
-    if (typeof schema.fallback === 'function') return { anyOf: [own, FALLBACK] };
-    // A constant fallback never reads the value, so an object needs only its declared members.
-    return 'fallback' in schema && !schema.entries ? { anyOf: [own, FALLBACK] } : own;
+    const own = {
+      ...(mayReadArguments(schema.message) && { [IS_SEEN]: true }),
+      ...(schema.pipe ? describePipe(schema.pipe, refer) : describeType(schema, refer)),
+      // Valibot passes a schema nothing but its own value.
+      ...(!(isBuiltIn(schema) && runsAsMade(schema)) && { [IS_SEEN]: true }),
+    };
+    const replaces =
+      typeof schema.fallback === 'function' || ('fallback' in schema && !schema.entries);
+    return replaces ? { anyOf: [own, FALLBACK] } : own;
   });
 }
