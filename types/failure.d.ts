@@ -1,3 +1,5 @@
+import type { StandardIssue } from './decoder.js';
+
 /** What went wrong. docs/errors.md explains each code. */
 export type ErrorCode =
   | 'EMPTY'
@@ -66,6 +68,8 @@ export interface Failure extends Partial<Location> {
   readonly pointer?: string;
   /** For SCHEMA_MISMATCH: every validation error. */
   readonly issues?: Issue[];
+  /** For SCHEMA_MISMATCH: the schema library's own issue objects. It is not enumerable. */
+  readonly schemaIssues?: readonly (StandardIssue & { readonly code?: string })[];
   /** The file that was being read. */
   readonly file?: string;
   /** For IO_ERROR: the underlying system error. */

@@ -1,5 +1,5 @@
 import type { Decoder } from './decoder.js';
-import type { Issue } from './failure.js';
+import type { Failure, Issue } from './failure.js';
 import type { ReadOptions, ValueOptions } from './options.js';
 
 /** The options that all server entries share. Here `protoKeys` defaults to `'error'`. */
@@ -62,6 +62,8 @@ export interface BodyError extends Error {
   code?: string;
   /** A decoder's first 100 issues, each truncated to 256 characters. `cause` has them all. */
   issues?: Issue[];
+  /** The schema library's own issue objects. It is not enumerable, so no response gains it. */
+  schemaIssues?: NonNullable<Failure['schemaIssues']>;
   /** The total number of issues. */
   issueCount?: number;
 }

@@ -1,7 +1,7 @@
 // Turns a schema's issues into a failure, with a pointer for each and the location of the first.
 import type { StandardIssue } from '../../types/decoder.js';
 import type { Failure } from '../../types/failure.js';
-import { failureOf } from '../core/failure/errors.js';
+import { failureOf, withSchemaIssues } from '../core/failure/errors.js';
 import { withCommas, printable, shorten } from '../core/failure/wording.js';
 import type { ValueRef } from '../document/compare.js';
 import { findChild } from '../document/navigate.js';
@@ -69,5 +69,5 @@ export function mismatch(
   const failure = ref
     ? failureAt('SCHEMA_MISMATCH', cause, locate(ref, given[0] ? tokensOf(given[0]) : []))
     : failureOf('SCHEMA_MISMATCH', `${cause}.`);
-  return { ...failure, pointer, issues };
+  return withSchemaIssues({ ...failure, pointer, issues }, Array.from(given));
 }

@@ -99,7 +99,7 @@ function truncate(text: string): string {
  */
 function toClientError(error: Error): Error {
   if (!isFailure(error)) return error;
-  const { reason, pointer } = error;
+  const { reason, pointer, schemaIssues } = error;
   const ErrorClass = error.name === 'JsonError' ? JsonError : JsonSyntaxError;
   if (pointer === undefined) return withCause(new ErrorClass({ ...error, message: reason }), error);
   // A type error from a decoder's `fields` has no issues, so it is reported as a single one.
@@ -107,7 +107,13 @@ function toClientError(error: Error): Error {
   const issues = all
     .slice(0, MAX_ISSUES)
     .map((issue) => ({ pointer: truncate(issue.pointer), message: truncate(issue.message) }));
-  const shown = new ErrorClass({ ...error, message: reason, pointer: truncate(pointer), issues });
+  const shown = new ErrorClass({
+    ...error,
+    message: reason,
+    pointer: truncate(pointer),
+    issues,
+    schemaIssues,
+  });
   return withCause(Object.assign(shown, { issueCount: all.length }), error);
 }
 

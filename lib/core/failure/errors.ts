@@ -3,9 +3,15 @@ import { isTextCode } from './codes.js';
 
 const DETAILS = ['code', 'offset', 'line', 'column', 'pointer', 'issues', 'file'] as const;
 
+/** @internal Not enumerable, because a library's issue may hold the input, which no log should gain. */
+export function withSchemaIssues<T extends object>(to: T, value: Failure['schemaIssues']): T {
+  return value ? Object.defineProperty(to, 'schemaIssues', { value, configurable: true }) : to;
+}
+
 function copyDetails<T extends object>(from: FailureInit, to: T): T & Omit<Failure, 'message'> {
   const details = DETAILS.filter((key) => from[key] !== undefined).map((key) => [key, from[key]]);
   details.push(['reason', from.reason ?? from.message]);
+  withSchemaIssues(to, from.schemaIssues);
   return Object.assign(to, Object.fromEntries(details) as Omit<Failure, 'message'>);
 }
 
@@ -51,6 +57,8 @@ export class JsonError extends Error implements Failure {
   declare readonly pointer?: string;
   /** For SCHEMA_MISMATCH: every issue that the schema reported. */
   declare readonly issues?: Issue[];
+  /** For SCHEMA_MISMATCH: the schema library's own issue objects. It is not enumerable. */
+  declare readonly schemaIssues?: NonNullable<Failure['schemaIssues']>;
   /** The file that was being read. */
   declare readonly file?: string;
 
