@@ -43,9 +43,9 @@ export function decodeInput(
   input: string | Uint8Array,
   signal?: AbortSignal,
 ): unknown {
-  const { plan, validator } = decoder.decoding.prepared;
+  const { validator } = decoder.decoding.prepared;
   const isSmall = input.length <= MAX_SYNC_BYTES;
-  const value = isSmall ? orThrow(decoder.pick(input, plan)) : pickIfQuick(decoder, input);
+  const value = isSmall ? orThrow(decoder.pick(input)) : pickIfQuick(decoder, input);
   if (value === undefined && !isSmall) return decodeInSlices(decoder, input, signal);
   if (validator === undefined) return value;
   const root = (): ValueRef | undefined => rootOf(input, decoder.settings);

@@ -74,7 +74,8 @@ struct ProgramHeader {
   uint32_t lineBreaks;
   // Written by both: how many shared strings JS has stored, modulo 2^32.
   uint32_t knownStrings;
-  uint32_t unused;  // Aligns the doubles after the header.
+  // Written by the addon: whether the walk's plan skipped more than an eighth of the tokens.
+  uint32_t skippedMuch;
 };
 static_assert(sizeof(ProgramHeader) == 88);
 

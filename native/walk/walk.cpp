@@ -67,6 +67,7 @@ size_t walkTokens(const Walk& walk, Text text, Token first, CachesByCopy& caches
   const bool isValid = header.framing == Framing::kNone
                            ? walker.value(first, header.root, 0, 0) == walk.tokens.end()
                            : walkBatch(walker, walk, text, first);
+  header.skippedMuch = walker.skippedTokens > ptrdiff_t{header.structurals / 8};
   if (isValid && walker.isWithinBudget()) return walker.out.finish();
   if (walker.needsSpace) header.status = Status::kNeedsSpace;
   return 0;

@@ -122,6 +122,7 @@ class Walker {
     // index, so that the keys of nested objects do not overwrite that key.
     Text* const keys = walk_.keys + base;
     size_t count = 0;
+    const Token start = token;
     // Whether a key can be ruled out by its size in the source, without looking for escapes.
     const bool bySize =
         isSelected && (node->accepts & Accepts::kOnlyPlainNames) && walk_.escapes != Escapes::kAny;
@@ -141,16 +142,19 @@ class Walker {
         if (child == PlanNode::kSkip) {
           token = tokens.template skip<watchProtoKeys>(token + 2, maxDepth_ - depth);
         } else {
+          const Token member = token;
           if (!hasCapacity()) return nullptr;
           keys[count++] = key;
           token = child == PlanNode::kWhole ? whole(token + 2, depth, base + count)
                                             : selected(token + 2, child, depth, base + count);
+          if (isSelected && token != nullptr) skippedTokens -= token + 1 - member;
         }
         if (token == nullptr) return nullptr;
         if (tokens.at(token) != ',') break;
       }
     }
     if (tokens.isPastEnd(token) || tokens.at(token) != '}') return nullptr;
+    if (isSelected) skippedTokens += token - start;
     const bool isWritten =
         isSelected ? endObject({keys, count}, base) : endWhole(keys, count, base);
     return isWritten ? token + 1 : nullptr;
@@ -385,6 +389,8 @@ class Walker {
 
  public:
   bool needsSpace = false;
+  // Each selected object adds its tokens, less those of the members that it builds.
+  ptrdiff_t skippedTokens = 0;
   ProgramWriter out;
 };
 

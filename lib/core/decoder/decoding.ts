@@ -7,7 +7,7 @@ import type { Plan } from '../walk/walk.js';
 import { selectionOfFields } from './fields.js';
 import { handleOf, type Handle } from './handle.js';
 import { planOf } from './plan.js';
-import type { Selection } from './selection.js';
+import { Accepts, EVERYTHING, reachableFrom, type Selection } from './selection.js';
 import { isStandardSchema } from './standard-schema.js';
 
 const SCHEMA_DEFAULTS = { ...PARSE_DEFAULTS, fields: undefined as unknown };
@@ -20,6 +20,8 @@ interface Prepared {
   readonly selection: Selection;
   readonly plan: Plan;
   readonly validator: SchemaValidator | undefined;
+  /** Whether the result is the same if the whole value is built, as `parse` builds it. */
+  readonly mayBuildAll: boolean;
 }
 
 export class Decoding {
@@ -51,10 +53,17 @@ export class Decoding {
   }
 
   #prepare(): Prepared {
-    const { selection, validator } = this.#schema
+    const {
+      selection: named,
+      validator,
+      strips,
+    } = this.#schema
       ? load.schemas().prepareSchema(this.#schema, this.#fields)
-      : { selection: this.#fields!, validator: undefined };
-    return { selection, plan: planOf(selection), validator };
+      : { selection: this.#fields!, validator: undefined, strips: false };
+    const all = reachableFrom(named);
+    const onlySkips = all.every(({ accepts, cases }) => accepts === Accepts.Anything && !cases);
+    const selection = onlySkips && all.every(({ rest }) => rest) ? EVERYTHING : named;
+    return { selection, plan: planOf(selection), validator, mayBuildAll: strips && onlySkips };
   }
 }
 

@@ -82,7 +82,7 @@ export const enum ProgramField {
   Consumed,
   LineBreaks,
   KnownStrings,
-  Unused,
+  SkippedMuch,
   Length,
 }
 

@@ -44,12 +44,14 @@ export class Program {
   }
 
   /**
-   * Carries over the header fields that keep the addon's shape and string caches in sync with JS.
+   * Carries over the header fields that keep the addon's shape and string caches in sync with JS,
+   * and the one that is read after a walk's program has run.
    */
   continueFrom({ header }: Program): void {
     this.header[ProgramField.LibraryCopy] = header[ProgramField.LibraryCopy];
     this.header[ProgramField.KnownShapes] = header[ProgramField.KnownShapes];
     this.header[ProgramField.KnownStrings] = header[ProgramField.KnownStrings];
+    this.header[ProgramField.SkippedMuch] = header[ProgramField.SkippedMuch];
   }
 
   setRange(from: number, to: number, items: number, numbers: NumberMode): void {
@@ -133,6 +135,10 @@ export class Program {
   /** How many input bytes the complete documents of the last batch took. */
   get consumed(): number {
     return this.header[ProgramField.Consumed];
+  }
+
+  get hasSkippedMuch(): boolean {
+    return this.header[ProgramField.SkippedMuch] !== 0;
   }
 
   get lineBreaks(): number {

@@ -35,8 +35,12 @@ export function noteDialect(wasUsed: boolean): void {
 const mayWalk = (settings: ParseSettings): boolean =>
   canUseWalk(settings) && !(expectsDialect && settings.syntax !== 'json');
 
-/** Returns `undefined` to bail out. */
-function fastPath(input: string | Uint8Array, settings: ParseSettings, walk = walkText): unknown {
+/** Builds the whole value, or returns `undefined` to bail out. Requires `canUseWalk(settings)`. */
+export function fastPath(
+  input: string | Uint8Array,
+  settings: ParseSettings,
+  walk = walkText,
+): unknown {
   let value = typeof input === 'string' ? delegateString(input, settings) : undefined;
   if (value !== undefined) return value;
   const bytes = typeof input === 'string' ? bytesToWalk(input) : input;

@@ -167,6 +167,9 @@ export function walkText(bytes: Uint8Array, settings: ParseSettings, plan: Plan)
     : runProgram(runner, strings, bytes);
 }
 
+/** Whether the last walk's plan skipped more than an eighth of the tokens. */
+export const hasSkippedMuch = (): boolean => threadRunner().program.hasSkippedMuch;
+
 /**
  * Like `walkText`, but also bails out if building the value would block the event loop. A caller
  * that skips most of a text may allow `tokenFactor` times the usual number of tokens.
