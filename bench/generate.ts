@@ -200,3 +200,17 @@ export function answerChunks(count: number): object[] {
     choices: [{ index: 0, delta: { content: ` ${word()}` }, finish_reason: null }],
   }));
 }
+
+/** An order of about 10 KB. */
+export function order(): object {
+  const line = (): object => ({
+    sku: word(),
+    title: sentence(4),
+    quantity: 1 + random(9),
+    price: random(1e5) / 100,
+    isGift: random(9) === 0,
+    tags: times(2, () => word()),
+  });
+  const address = { street: sentence(3), city: word(), zip: String(random(1e5)) };
+  return { id: random(1e9), customer: { name: sentence(2), address }, lines: times(72, line) };
+}

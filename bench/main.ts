@@ -1,4 +1,4 @@
-// npm run bench -- [group or workload]… [--node PATH] [--rounds N] [--chart FILE]
+// npm run bench -- [group or workload]… [--node PATH] [--rounds N] [--chart FILE] [--beside FOLDER]
 // For `services` also: [--only PATTERN] [--empty-heap]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -54,6 +54,7 @@ async function main(): Promise<void> {
       node: { type: 'string' },
       rounds: { type: 'string' },
       chart: { type: 'string' },
+      beside: { type: 'string' },
       only: { type: 'string' },
       'empty-heap': { type: 'boolean' },
     },
@@ -67,6 +68,7 @@ async function main(): Promise<void> {
   }
   settings.node = flags.node ?? settings.node;
   settings.rounds = Number(flags.rounds ?? settings.rounds);
+  settings.beside = flags.beside ?? '';
   if (flags.only) settings.only = new RegExp(flags.only);
   if (flags['empty-heap']) settings.liveObjects = 0;
   process.env.TAPEJSON_ADDON ||= 'required';

@@ -5,7 +5,7 @@ import { availableParallelism } from 'node:os';
 import { createInterface } from 'node:readline';
 import { activeImplementation } from 'tapejson';
 import { Summary, writeDocuments } from './exchange.js';
-import { BUILD, bundle, nativeProgram } from './setup.js';
+import { BUILD, bundle, copiedTo, nativeProgram } from './setup.js';
 
 export const BARE = 'C++';
 /** Reads the three fields of a webhook; with a workload after the name, that workload's fields. */
@@ -17,7 +17,14 @@ const SLICE_MS = 60;
 const WARM_UP_MS = 2000;
 const FRESH_PROCESSES = 7;
 
-export const settings = { node: process.execPath, rounds: 15, liveObjects: 1e6, only: /(?:)/ };
+export const settings = {
+  node: process.execPath,
+  rounds: 15,
+  liveObjects: 1e6,
+  only: /(?:)/,
+  /** A built checkout of another release, to time beside this one. */
+  beside: '',
+};
 
 export const nodeVersion = (): string =>
   execFileSync(settings.node, ['--version'], { encoding: 'utf8' }).trim();
@@ -139,16 +146,37 @@ async function timeInTurns(children: readonly Child[]): Promise<number[][]> {
   return times;
 }
 
+/** The same contender in the other release, unless it is native or that release cannot run it. */
+async function startTwin(name: string): Promise<Child | undefined> {
+  if (!settings.beside || commandOf(name)[0] !== settings.node) return undefined;
+  const program = copiedTo(settings.beside, bundle('child'));
+  const twin = start(settings.node, ['--expose-gc', program, DOCUMENTS, name]);
+  return twin.ask().then(
+    () => twin,
+    () => undefined,
+  );
+}
+
 /** Checks that the contenders agree on the documents, and times them in turns. */
 export async function race(documents: readonly Buffer[], ...names: string[]): Promise<Race> {
   writeDocuments(DOCUMENTS, documents);
-  const children = names.map(commandOf).map((command) => start(...command));
+  const children = new Map(names.map((name) => [name, start(...commandOf(name))]));
   try {
-    checkAnswers(names, await Promise.all(children.map((child) => child.ask())));
-    const times = await timeInTurns(children);
-    return new Race(new Map(names.map((name, i) => [name, times[i]])));
+    checkAnswers(names, await Promise.all([...children.values()].map((child) => child.ask())));
+    // The first contender is the baseline, which is the same in every release.
+    for (const name of names.slice(1)) {
+      const twin = await startTwin(name);
+      if (twin) children.set(`${name}, beside`, twin);
+    }
+    const times = await timeInTurns([...children.values()]);
+    const result = new Race(new Map([...children.keys()].map((name, i) => [name, times[i]])));
+    for (const name of names.filter((each) => children.has(`${each}, beside`)))
+      console.log(
+        `${name}: ${result.ratio(name, `${name}, beside`).toFixed(2)}x of the other release`,
+      );
+    return result;
   } finally {
-    for (const child of children) child.stop();
+    for (const child of children.values()) child.stop();
   }
 }
 

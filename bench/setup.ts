@@ -1,6 +1,7 @@
 // What the benchmark needs beyond the package: its peers, and its child programs in C++ and JS.
 import { execFileSync, execSync } from 'node:child_process';
-import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { buildSync } from 'esbuild';
 
 export const BUILD = 'bench/.build';
@@ -43,6 +44,14 @@ export function bundle(name: string): string {
     bundled.add(name);
   }
   return outfile;
+}
+
+/** Copies a built program into another checkout, where `tapejson` resolves to that checkout's build. */
+export function copiedTo(checkout: string, path: string): string {
+  const copy = resolve(checkout, path);
+  mkdirSync(dirname(copy), { recursive: true });
+  copyFileSync(path, copy);
+  return copy;
 }
 
 /** Writes a file for contenders to read, and gives its path. */

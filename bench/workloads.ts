@@ -6,6 +6,7 @@ import {
   arcs,
   chatRequest,
   GENERATED,
+  order,
   packageListing,
   toolArguments,
 } from './generate.js';
@@ -76,6 +77,8 @@ export function loadMixed(): Buffer[] {
 export function loadWebhooks(): Buffer[] {
   return corpus ? everyFileIn('real/mixed/webhooks/github') : loadStandard('webhooks');
 }
+
+export const loadOrders = (): Buffer[] => Array.from({ length: 16 }, () => minified(order()));
 
 export const loadArcs = (): Buffer[] => [minified(arcs())];
 

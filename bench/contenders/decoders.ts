@@ -10,6 +10,7 @@ import {
   type Contenders,
   type Webhook,
 } from '../contender.js';
+import { isAffordable, orderSchema } from '../orders.js';
 
 const zod = (): typeof Zod => peer<typeof Zod>('zod');
 
@@ -58,6 +59,26 @@ const withEveryMember =
       run: ({ bytes, read }) => read(bytes),
     });
 
+/** Schemas that name every member of an order. */
+const ORDER_SCHEMAS = {
+  plain: () => orderSchema(zod()),
+  compiled: () => zod().compile(orderSchema(zod())),
+  'compiled, with a refinement': () => zod().compile(orderSchema(zod()).refine(isAffordable)),
+};
+
+const onOrders = Object.entries(ORDER_SCHEMAS).flatMap(
+  ([name, make]): [string, () => Contender<unknown>][] => [
+    [`order decoder, ${name}`, () => contender({ run: decoder(make()).parse })],
+    [
+      `order parse, ${name}`,
+      () => {
+        const schema = make();
+        return contender({ run: (bytes: Buffer) => schema.parse(parse(bytes)) });
+      },
+    ],
+  ],
+);
+
 const afterJsonParse = (schema: Zod.ZodType): Contender<unknown> =>
   contender({ run: (bytes: Buffer) => schema.parse(plainParse(bytes)) });
 
@@ -69,6 +90,7 @@ const sumOf = ({ statuses }: Statuses): number =>
   statuses.reduce((sum, { id, text }) => sum + id + text.length, 0);
 
 export const decoders: Contenders = {
+  ...Object.fromEntries(onOrders),
   'three JSON.parse': () => contender({ run: (bytes: Buffer) => threeOf(plainParse(bytes)) }),
   'three decoder': () => {
     const Three = decoder(THREE_FIELDS);

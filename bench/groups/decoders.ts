@@ -3,7 +3,14 @@ import { plot } from '../chart.js';
 import { fromFreshStart, goal, ON_DEMAND, probe, race } from '../measure.js';
 import { megabytes, type Report } from '../report.js';
 import { writeInput } from '../setup.js';
-import { arrayOf, loadChats, loadStandard, loadWebhooks, repeated } from '../workloads.js';
+import {
+  arrayOf,
+  loadChats,
+  loadOrders,
+  loadStandard,
+  loadWebhooks,
+  repeated,
+} from '../workloads.js';
 
 /** The goals are for AVX-512. */
 const scaled = (forNode20: number, forNode26 = forNode20): number =>
@@ -80,6 +87,15 @@ async function onWebhooks(report: Report): Promise<void> {
 
 export async function decoders(report: Report): Promise<void> {
   if (report.wants('webhooks')) await onWebhooks(report);
+  if (report.wants('orders'))
+    for (const kind of ['plain', 'compiled', 'compiled, with a refinement'])
+      await report.duel(
+        `every member of a 10 KB order, over \`parse\` and the same schema: ${kind}`,
+        0.9,
+        loadOrders(),
+        `order parse, ${kind}`,
+        `order decoder, ${kind}`,
+      );
   if (report.wants('chats'))
     await report.duel(
       'one field of a 50 KB chat request',

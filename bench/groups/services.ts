@@ -3,8 +3,9 @@ import { chatRequest, eventOfSize, pageOfSize, searchPage } from '../generate.js
 import { goal, settings } from '../measure.js';
 import { megabytes, table, times, type Report } from '../report.js';
 import { compare, type Scenario, type Totals } from '../services/compare.js';
+import { REFINED } from '../services/refined.js';
 import { httpUpstream, postgresUpstream, webSocketUpstream } from '../services/upstreams.js';
-import { loadStandard, minified } from '../workloads.js';
+import { loadOrders, loadStandard, minified } from '../workloads.js';
 
 /** Full collections, p99 and peak memory may be this many times the baseline's. */
 const MOST_OVERHEAD = 1.15;
@@ -51,6 +52,13 @@ function rows(): Row[] {
     ...Object.keys(ENTRIES).flatMap((recipe) =>
       small.map((each) => ({ ...each, recipe, target: 0.98 })),
     ),
+    ...Object.keys(REFINED).map((recipe) => ({
+      recipe,
+      input: 'orders',
+      bodies: loadOrders(),
+      count: 2000,
+      target: 1,
+    })),
     { recipe: 'a proxy', input: '8 KB', bodies: chats(8e3), count: 2000, target: 1.2 },
     { recipe: 'a proxy', input: '250 KB', bodies: chats(25e4), count: 200, target: 1.8 },
     { ...page, recipe: 'fetch', target: 1.3 },
@@ -83,7 +91,8 @@ export async function services(report: Report): Promise<void> {
   for (const row of rows()) {
     const what = `${row.recipe}, ${row.input}`;
     if (!settings.only.test(what)) continue;
-    const [theirs, ours] = await compare(row);
+    const [theirs, ours, beside] = await compare(row);
+    if (beside) report.bound(`${what}, over the other release`, beside.cpu / ours.cpu);
     const pair = (figure: keyof Totals, show: (value: number) => string): string =>
       `${show(theirs[figure])}, ${show(ours[figure])}`;
     print(

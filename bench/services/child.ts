@@ -15,6 +15,7 @@ import type { RawData } from 'ws';
 import type { Webhook } from '../contender.js';
 import { BASELINES } from './baselines.js';
 import { operationOf } from './clients.js';
+import { REFINED } from './refined.js';
 
 /** What a recipe exports: one of these. */
 export interface Recipe {
@@ -70,6 +71,12 @@ async function runClient(operation: () => Promise<unknown>, count: number): Prom
   return round;
 }
 
+/** `module` is empty for the baseline. */
+async function recipeOf(name: string, module: string): Promise<Recipe> {
+  if (name in REFINED) return REFINED[name](module !== '');
+  return module === '' ? BASELINES[name]() : ((await import(pathToFileURL(module).href)) as Recipe);
+}
+
 async function main(name: string, module: string, liveObjects: number, url: string): Promise<void> {
   const live = Array.from({ length: liveObjects }, (_, id) => ({ id, name: `user ${id}` }));
   Object.assign(globalThis, { live });
@@ -79,10 +86,7 @@ async function main(name: string, module: string, liveObjects: number, url: stri
       if (detail?.kind === constants.NODE_PERFORMANCE_GC_MAJOR) fullCollections++;
   }).observe({ entryTypes: ['gc'] });
 
-  const recipe =
-    module === ''
-      ? await BASELINES[name]()
-      : ((await import(pathToFileURL(module).href)) as Recipe);
+  const recipe = await recipeOf(name, module);
   const server = await serverOf(recipe);
   const operation = server ? undefined : await operationOf(recipe, url);
   if (server) {

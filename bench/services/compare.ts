@@ -1,7 +1,8 @@
 // Runs a recipe and its baseline in turns, each in its own process, and totals what each has used.
 import { deepStrictEqual } from 'node:assert';
+import { existsSync } from 'node:fs';
 import { settings, start, type Child } from '../measure.js';
-import { bundle } from '../setup.js';
+import { bundle, copiedTo } from '../setup.js';
 import type { Round, Usage } from './child.js';
 import { Load } from './load.js';
 import { recipeModule } from './recipes.js';
@@ -37,9 +38,17 @@ class Service {
     private readonly load: Load | undefined,
   ) {}
 
-  static async start({ recipe, bodies }: Scenario, module: string, url = ''): Promise<Service> {
-    const parameters = [recipe, module, String(settings.liveObjects), url];
-    const child = start(settings.node, [bundle('services/child'), ...parameters], false);
+  /** `module` is empty for the baseline. With `checkout`, the service runs that checkout's build. */
+  static async start(
+    { recipe, bodies }: Scenario,
+    module: string,
+    url = '',
+    checkout = '',
+  ): Promise<Service> {
+    const place = (path: string): string =>
+      checkout && existsSync(path) ? copiedTo(checkout, path) : path;
+    const parameters = [recipe, place(module), String(settings.liveObjects), url];
+    const child = start(settings.node, [place(bundle('services/child')), ...parameters], false);
     const port = Number(await child.ask());
     return new Service(child, port ? new Load(port, bodies) : undefined);
   }
@@ -75,21 +84,25 @@ class Service {
   }
 }
 
-/** The totals of the baseline, and those of the recipe. */
+/** The totals of the baseline, of the recipe, and of the recipe in the other release if it runs there. */
 export async function compare(scenario: Scenario): Promise<Totals[]> {
   const upstream = await scenario.upstream?.(scenario.bodies);
+  const module = recipeModule(scenario.recipe);
   const services = await Promise.all(
-    ['', recipeModule(scenario.recipe)].map((module) =>
-      Service.start(scenario, module, upstream?.url),
-    ),
+    ['', module].map((each) => Service.start(scenario, each, upstream?.url)),
   );
+  if (settings.beside)
+    await Service.start(scenario, module, upstream?.url, settings.beside).then(
+      (twin) => services.push(twin),
+      () => {},
+    );
   try {
     for (let round = -WARM_UP_ROUNDS; round < settings.rounds; round++) {
       if (round === 0) for (const service of services) await service.beginTotals();
       const answers: unknown[] = [];
       for (const service of round % 2 ? services : services.toReversed())
         answers.push(await service.round(scenario.count));
-      deepStrictEqual(answers[0], answers[1]);
+      for (const answer of answers) deepStrictEqual(answer, answers[0]);
     }
     return await Promise.all(services.map((service) => service.totals()));
   } finally {
