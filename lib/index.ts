@@ -1,30 +1,38 @@
-// The whole public surface of the package's main entry. In the built package, each export from outside
-// core/ is a stand-in that loads its module on first use: see scripts/bundle/entry.ts.
+// The whole public surface of the package's main entry.
+import './slow-paths.js';
 
-export { decoder } from './core/decoder.js';
-export { diagnose, formatFailure } from './diagnose.js';
+export { decoder } from './decode/decoder.js';
+export { diagnose, formatFailure, validate } from './document/diagnose.js';
 export { edit, JsonNode } from './edit/node.js';
 export { JsonElement } from './element/element.js';
-export { streamEvents, type EventStream } from './events/stream-events.js';
-export { ErrorCode } from './core/failure/codes.js';
-export { JsonError, JsonSyntaxError } from './core/failure/errors.js';
-export {
-  activeImplementation,
-  implementations,
-  setActiveImplementation,
-} from './core/native/kernels.js';
-export { minify, prettify } from './format.js';
-export { parse, tryParse } from './core/parse.js';
-export { parseFile } from './parse-file.js';
+export { streamEvents, type EventStream } from './stream/events/stream-events.js';
+export { ErrorCode } from './base/errors.js';
+export { JsonError, JsonSyntaxError } from './base/errors.js';
+export { activeImplementation, implementations, setActiveImplementation } from './addon/kernels.js';
+export { minify, prettify } from './write/format.js';
+export { parse, tryParse } from './parse/parse.js';
+export { parseFile } from './parse/slow-path.js';
 export { parseDocument, Parser } from './parser.js';
-export { parseAsync, parseDocumentAsync, validateAsync, validateFile } from './parse-async.js';
-export { PartialParser } from './partial/partial-parser.js';
+export { parseAsync } from './parse/async.js';
+export { parseDocumentAsync } from './element/async.js';
+export { validateAsync, validateFile } from './stream/validate.js';
+export { PartialParser } from './stream/partial/partial-parser.js';
 export type { DocumentStream, EntryStream } from './stream/document-stream.js';
-export { createParseStream, loadMany, streamArray, streamMany, streamObject } from './streams.js';
-export { createStringifyStream, stringify, stringifyBytes, stringifyStream } from './stringify.js';
+export {
+  createParseStream,
+  loadMany,
+  streamArray,
+  streamMany,
+  streamObject,
+} from './stream/streams.js';
+export {
+  createStringifyStream,
+  stringify,
+  stringifyBytes,
+  stringifyStream,
+} from './write/stringify.js';
 export { allocPadded } from './memory/buffers.js';
-export { PADDING } from './core/memory/allocate.js';
-export { validate } from './validate.js';
+export { PADDING } from './memory/allocate.js';
 
 export type { Failure, Issue, Location, Result } from '../types/failure.js';
 export type {

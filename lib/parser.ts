@@ -2,24 +2,28 @@ import type { PathLike } from 'node:fs';
 import type { Failure } from '../types/failure.js';
 import type { IgnoredArgument, ManyOptions, ParserOptions, ReadOptions } from '../types/options.js';
 import type { Input } from '../types/values.js';
-import { checkBoolean, checkInteger, checkString } from './core/failure/arguments.js';
-import { JsonError, toFailure } from './core/failure/errors.js';
-import { withCommas } from './core/failure/wording.js';
-import { checkInput } from './core/input/check.js';
-import { publishClass } from './core/lazy-class.js';
-import { activeKernel, findKernel, kernelName } from './core/native/kernels.js';
-import { ownOptions } from './core/options/callback.js';
-import { READ_DEFAULTS, READ_RULES, type ReadSettings } from './core/options/read.js';
-import { resolveOptions, type Rules } from './core/options/resolve.js';
+import { activeKernel, findKernel, kernelName } from './addon/kernels.js';
+import { checkBoolean, checkInteger, checkString } from './base/arguments.js';
+import { JsonError, toFailure } from './base/errors.js';
+import {
+  ownOptions,
+  READ_DEFAULTS,
+  READ_RULES,
+  resolveOptions,
+  type ReadSettings,
+  type Rules,
+} from './base/options.js';
+import { withCommas } from './base/wording.js';
 import { readOwned } from './document/owned.js';
 import { DocumentReader } from './document/read.js';
 import { JsonElement } from './element/element.js';
 import { copyBytes } from './memory/buffers.js';
-import { DEFAULT_DOCUMENT_CAPACITY, MANY_DEFAULTS, MANY_RULES } from './options/stream.js';
+import { DEFAULT_DOCUMENT_CAPACITY, MANY_DEFAULTS, MANY_RULES } from './source/options.js';
 import { ManyIterator } from './stream/many-iterator.js';
 import { Memory } from './tape/memory.js';
 import { Layout } from './tape/tape.js';
-import { isPlainUtf8 } from './text/detect.js';
+import { checkInput } from './text/check-input.js';
+import { startsLikeUtf8WithoutBom } from './text/decoders.js';
 import { readWholeFile, startOfFile } from './text/file.js';
 
 interface ParserSettings extends ReadSettings {
@@ -113,7 +117,9 @@ export class Parser {
     try {
       const bytes = readWholeFile(path, start, this.maxCapacity, reader.memory.arena.source);
       // Copy first: skipping a BOM would move the bytes within the arena while they are read.
-      return this.#root(reader.read(isPlainUtf8(bytes) ? bytes : copyBytes(bytes), false, start));
+      return this.#root(
+        reader.read(startsLikeUtf8WithoutBom(bytes) ? bytes : copyBytes(bytes), false, start),
+      );
     } catch (error) {
       return this.#root(toFailure(error));
     }
@@ -164,5 +170,3 @@ export function parseDocument(input: Input, options?: ReadOptions | IgnoredArgum
   const [document, failure] = readOwned(checkInput(input), settings);
   return new JsonElement(document, Layout.FirstValue, failure);
 }
-
-publishClass('Parser', Parser);

@@ -58,10 +58,10 @@ function structOf(source, name) {
   return { fields, words };
 }
 
-const protocol = ts('core/native/protocol');
-const layout = ts('core/program/layout');
-const runner = ts('core/program/runner');
-const planTs = ts('core/decoder/plan');
+const protocol = ts('addon/protocol');
+const layout = ts('parse/program/layout');
+const runner = ts('parse/program/runner');
+const planTs = ts('decode/plan');
 const tapeTs = ts('tape/tape');
 const arenaH = cpp('tape/arena.h');
 const planH = cpp('walk/plan.h');
@@ -78,7 +78,7 @@ describe('enums have the same names and values', () => {
     ['Op', layout, programH],
     ['Rare', layout, programH],
     ['PlanNode', layout, planH],
-    ['Accepts', ts('core/decoder/selection'), planH],
+    ['Accepts', ts('decode/selection'), planH],
     ['Tag', tapeTs, tapeH],
   ])('%s', (name, typescript, native) => {
     expect(Object.keys(enumOf(native, name)).length).toBeGreaterThan(1);
@@ -129,8 +129,8 @@ describe('structs have the same fields at the same offsets', () => {
 });
 
 describe('sizes and limits', () => {
-  const allocate = ts('core/memory/allocate');
-  const program = ts('core/program/program');
+  const allocate = ts('memory/allocate');
+  const program = ts('parse/program/program');
 
   it('pads by the same number of bytes', () => {
     expect(constant(allocate, 'PADDING')).toBe(constant(cpp('base/bytes.h'), 'kPadding'));

@@ -17,19 +17,14 @@ const imports = files.flatMap((from) =>
     .filter(({ to }) => files.includes(to)),
 );
 
-/** The first cell of each row of the table of layers: names of folders and files, or a `*.ts`. */
+/** The first cell of each row of the table of layers: names of folders and files. */
 const layers = /^\| layer .*?\n\n/ms
   .exec(read('docs/architecture.md'))[0]
   .split('\n')
   .map((row) => [...(row.split('|')[1] ?? '').matchAll(/`(.*?)`/g)].map(([, name]) => name));
 
 function layerOf(file) {
-  const names = [
-    file,
-    file.replace(/[^/]*$/, '*.ts'),
-    `${posix.dirname(file)}/`,
-    file.replace(/\/.*/, '/'),
-  ];
+  const names = [file, file.replace(/\/.*/, '/')];
   const name = names.find((each) => layers.flat().includes(each));
   expect(name, `${file} is in no layer`).toBeDefined();
   return { name, index: layers.findIndex((row) => row.includes(name)) };
@@ -38,15 +33,14 @@ function layerOf(file) {
 it('has imports that point to an earlier layer, or stay in their own', () => {
   const wrong = imports.filter(({ from, to }) => {
     const [own, other] = [layerOf(from), layerOf(to)];
-    return from !== 'core/loader.ts' && other.name !== own.name && other.index >= own.index;
+    return from !== 'base/loader.ts' && other.name !== own.name && other.index >= own.index;
   });
   expect(imports.length).toBeGreaterThan(files.length);
   expect(wrong).toEqual([]);
 });
 
-it('has a core that reaches the rest only through its loader', () => {
-  const leaving = imports.filter(({ from, to }) => /^core/.test(from) && !/^core/.test(to));
-  expect(leaving.filter(({ from, isType }) => from !== 'core/loader.ts' || !isType)).toEqual([]);
+it('has a loader that imports only types', () => {
+  expect(imports.filter(({ from, isType }) => from === 'base/loader.ts' && !isType)).toEqual([]);
 });
 
 it('has no import cycle', () => {

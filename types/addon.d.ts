@@ -1,5 +1,5 @@
 // The interface of the native addon, which lib/fallback/ also implements. A `Status` is one of the
-// numbers in lib/core/native/protocol.ts.
+// numbers in lib/addon/protocol.ts.
 type Status = number;
 /**
  * Collects a program's strings into an array. `this` is the array so far or, in the first call, the

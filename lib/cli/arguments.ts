@@ -1,11 +1,10 @@
 import { parseArgs } from 'node:util';
 import type { ReadOptions, Syntax } from '../../types/options.js';
-import { quote } from '../core/failure/wording.js';
-import { encodingName } from '../core/options/read.js';
-import { resolveOptions } from '../core/options/resolve.js';
-import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
-import type { ManySettings } from '../options/stream.js';
+import { encodingName, resolveOptions } from '../base/options.js';
+import { quote } from '../base/wording.js';
 import { Parser } from '../parser.js';
+import type { ManySettings } from '../source/options.js';
+import { INDENT_DEFAULTS, INDENT_RULES } from '../write/options.js';
 import {
   onlyWhere,
   extractionOfGet,

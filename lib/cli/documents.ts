@@ -1,9 +1,8 @@
 // Runs a command on an input that is one document.
 import type { Failure } from '../../types/failure.js';
-import { toFailure } from '../core/failure/errors.js';
-import { READ_DEFAULTS, READ_RULES, type ReadSettings } from '../core/options/read.js';
-import { resolveOptions } from '../core/options/resolve.js';
-import { diagnose } from '../diagnose.js';
+import { toFailure } from '../base/errors.js';
+import { READ_DEFAULTS, READ_RULES, resolveOptions, type ReadSettings } from '../base/options.js';
+import { diagnose } from '../document/diagnose.js';
 import { readOwned } from '../document/owned.js';
 import { edit } from '../edit/node.js';
 import { excerpt, hasLocation } from '../text/excerpt.js';

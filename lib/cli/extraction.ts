@@ -1,13 +1,12 @@
 // Turns the path of `get` or `query`, and `--where`, into what to extract from a document.
 import type { Failure } from '../../types/failure.js';
-import { quote } from '../core/failure/wording.js';
+import { quote } from '../base/wording.js';
 import type { Document } from '../document/document.js';
 import { followPath, followPointer } from '../document/navigate.js';
 import { splitPointer, tokenIndex } from '../document/pointer.js';
 import { splitPath } from '../document/simple-path.js';
 import { Evaluation } from '../query/evaluation.js';
-import { parsePath } from '../query/path-parser.js';
-import type { Query, Segment, Test } from '../query/syntax.js';
+import { parsePath, type Query, type Segment, type Test } from '../query/path-parser.js';
 import { filterHint } from './hints.js';
 
 /** Selects the member `key` of an object, or the item `index` of an array. */

@@ -1,5 +1,5 @@
 // Suggests a command that works, for a path that `get`, `query` or `--where` has rejected.
-import { printable } from '../core/failure/wording.js';
+import { printable } from '../base/wording.js';
 import { parsePath } from '../query/path-parser.js';
 
 const STRING = String.raw`"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'`;

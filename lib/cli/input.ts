@@ -11,10 +11,10 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ByteList } from '../memory/byte-list.js';
+import { ByteList } from '../memory/buffers.js';
 import { Decompressor } from '../source/inflate.js';
 import { ioError } from '../text/file.js';
-import { Progress } from './progress.js';
+import { Progress } from './output.js';
 
 /** Small enough that a chunk is still in the CPU cache when it is parsed. */
 const CHUNK_BYTES = 1 << 18;

@@ -7,6 +7,5 @@ if (process.argv[2] === 'build' && process.argv.length === 3) {
   const script = join(__dirname, '../native/build.cjs');
   process.exitCode = spawnSync(process.execPath, [script], { stdio: 'inherit' }).status ?? 1;
 } else {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  require('./run.js');
+  void import('./run.js');
 }

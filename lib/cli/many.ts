@@ -1,10 +1,10 @@
 // Runs a command on each document of an input, as it is read.
 import type { Failure } from '../../types/failure.js';
-import { toFailure } from '../core/failure/errors.js';
+import { toFailure } from '../base/errors.js';
 import type { Document } from '../document/document.js';
 import type { Batches } from '../stream/batches.js';
 import { Next } from '../stream/framer.js';
-import { pumpOfMany } from '../streams.js';
+import { pumpOfMany } from '../stream/streams.js';
 import { skip } from '../tape/tape.js';
 import type { Request } from './arguments.js';
 import type { Input } from './input.js';

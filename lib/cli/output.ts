@@ -1,5 +1,5 @@
 import type { Failure } from '../../types/failure.js';
-import { printable } from '../core/failure/wording.js';
+import { printable, shorten } from '../base/wording.js';
 import { failureWording } from '../text/input.js';
 
 /** Node rejects a single write of 2 GiB or more. */
@@ -50,4 +50,32 @@ export function report(name: string, failure: Failure, excerpt?: string): void {
   const location = failure.line === undefined ? '' : `:${failure.line}:${failure.column}`;
   const heading = `${printable(name)}${location}: ${failure.code}: ${failure.message}\n`;
   process.stderr.write(excerpt ? `${heading}${excerpt}\n` : heading);
+}
+
+const INITIAL_DELAY_MS = 500;
+const UPDATE_INTERVAL_MS = 100;
+const ERASE_LINE = '\r\x1b[K';
+
+/** A progress line on standard error, if that is a terminal and the work takes a while. */
+export class Progress {
+  #nextUpdate = performance.now() + INITIAL_DELAY_MS;
+  #shown = false;
+
+  constructor(private readonly name: string) {}
+
+  /** `done` of `size` bytes have been read. `size` is 0 if it is unknown. */
+  show(done: number, size: number): void {
+    if (!process.stderr.isTTY || performance.now() < this.#nextUpdate) return;
+    this.#nextUpdate = performance.now() + UPDATE_INTERVAL_MS;
+    this.#shown = true;
+    const percent = size > 0 ? ` (${Math.floor((done / size) * 100)}%)` : '';
+    process.stderr.write(
+      `${ERASE_LINE}${printable(shorten(this.name, 50))}: ${Math.round(done / 1e6)} MB${percent}`,
+    );
+  }
+
+  clear(): void {
+    if (this.#shown) process.stderr.write(ERASE_LINE);
+    this.#shown = false;
+  }
 }

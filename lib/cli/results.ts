@@ -1,18 +1,16 @@
 // Buffers the command's output, one value per line. Values are minified and indented in batches.
-import { outOfMemory } from '../core/failure/errors.js';
-import { activeKernel } from '../core/native/kernels.js';
+import { activeKernel } from '../addon/kernels.js';
+import { outOfMemory } from '../base/errors.js';
 import type { Document } from '../document/document.js';
 import { JsonElement } from '../element/element.js';
-import { ByteList } from '../memory/byte-list.js';
+import { ByteList } from '../memory/buffers.js';
 import { Char } from '../reader/characters.js';
 import type { ChildBatch } from '../stream/skimmer.js';
-import { stringifyBytes } from '../stringify.js';
 import { skip, stringAt, Tag, tagAt } from '../tape/tape.js';
 import { indentText, minifyText, minifyValue } from '../write/layout.js';
+import { stringifyBytes } from '../write/stringify.js';
 import type { Request } from './arguments.js';
-import { coloured, wantsColour } from './colour.js';
-import { write } from './output.js';
-import type { Progress } from './progress.js';
+import { write, type Progress } from './output.js';
 
 /**
  * Marks the end of each value in a batch, and becomes a line feed after formatting. The minifier
@@ -99,4 +97,26 @@ export function minified(source: Uint8Array): Buffer {
   const text = minifyText(source, activeKernel());
   if (!text) throw outOfMemory('no room to minify');
   return text;
+}
+
+const TOKEN = /("[^"\\]*(?:\\.[^"\\]*)*")(:?)|\/\/.*|\/\*[^]*?\*\/|[\w.+-]+/g;
+/** Longer text stays uncoloured, because `TOKEN` could overflow the regex engine's stack. */
+const MAX_COLOURED_BYTES = 1 << 22;
+
+export const wantsColour = (): boolean =>
+  process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+
+const paint = (code: number, text: string): string => `\x1b[${code}m${text}\x1b[39m`;
+
+/**
+ * Keys are blue, strings green, `null` and comments grey, and other values yellow.
+ * `json` must not begin or end inside a token.
+ */
+export function coloured(json: Buffer): Buffer {
+  if (json.length > MAX_COLOURED_BYTES) return json;
+  const text = json.toString('latin1').replace(TOKEN, (token, string?: string, colon?: string) => {
+    if (string) return paint(colon ? 34 : 32, string) + colon;
+    return paint(token === 'null' || token[0] === '/' ? 90 : 33, token);
+  });
+  return Buffer.from(text, 'latin1');
 }

@@ -1,14 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { printable } from '../core/failure/wording.js';
-import { addon } from '../core/native/addon.js';
-import { activeImplementation, implementations } from '../core/native/kernels.js';
+import { activeImplementation, implementations } from '../addon/kernels.js';
+import { addon } from '../addon/load.js';
+import { printable } from '../base/wording.js';
+import { validateFile } from '../stream/validate.js';
 import { HELP, parseRequest, type Request } from './arguments.js';
 import { runOnDocument } from './documents.js';
-import { requestFor } from './extensions.js';
-import { Input } from './input.js';
+import { Input, isRegularFile } from './input.js';
 import { runOnMany } from './many.js';
 import { exitOnWriteError, useCommandWording, write } from './output.js';
+
+import '../slow-paths.js';
 
 function version(): string {
   const manifest = readFileSync(join(__dirname, '../package.json'), 'utf8');
@@ -45,4 +47,18 @@ try {
 } catch (error) {
   process.stderr.write(`tapejson: ${printable((error as Error).message)}\nSee tapejson --help.\n`);
   process.exitCode = 2;
+}
+
+// Infers the syntax and the format from a file's extension, unless a flag sets them.
+
+export async function requestFor(file: string, request: Request): Promise<Request> {
+  const extension = /\.(jsonc|json5|ndjson|jsonl)(?:\.gz|\.zst)?$/.exec(file.toLowerCase())?.[1];
+  const dialect = extension === 'jsonc' || extension === 'json5' ? extension : undefined;
+  const syntax = request.read.syntax ?? dialect ?? (request.keepsComments ? 'jsonc' : undefined);
+  const read = { ...request.read, syntax };
+  if (!extension || dialect || request.format || request.keepsComments) return { ...request, read };
+  // An .ndjson or .jsonl file may still hold one multi-line document. A pipe cannot be read twice
+  // to find out, so it gets the format that accepts both.
+  if (!isRegularFile(file)) return { ...request, format: 'concatenated' };
+  return (await validateFile(file, read)).ok ? request : { ...request, format: 'lines' };
 }

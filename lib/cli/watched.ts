@@ -1,7 +1,7 @@
 // Wraps an input to flush results between chunks, and to keep the recent bytes for error excerpts.
 import type { Failure } from '../../types/failure.js';
-import { ByteList } from '../memory/byte-list.js';
-import { detectEncoding } from '../text/detect.js';
+import { ByteList } from '../memory/buffers.js';
+import { detectEncoding } from '../text/decoders.js';
 import { excerptOfBytes, hasLocation, CONTEXT_LENGTH } from '../text/excerpt.js';
 import type { Input } from './input.js';
 import { report } from './output.js';

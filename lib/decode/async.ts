@@ -1,26 +1,24 @@
 // A decoder's `parseAsync`, also used for request bodies. An input that is small, or quick for the
 // walk, is decoded synchronously. Any other is parsed on the thread pool and built in slices.
-import { InputDecoder } from '../core/decoder/input-decoder.js';
-import { EVERYTHING } from '../core/decoder/selection.js';
-import type { ValidationResult } from '../core/decoder/standard-schema.js';
-import { toError } from '../core/failure/errors.js';
-import { isThenable } from '../core/host/thenable.js';
-import { isInput } from '../core/input/check.js';
-import { ownOptions } from '../core/options/callback.js';
-import { resolveOptions } from '../core/options/resolve.js';
-import type { ParseSettings } from '../core/options/value.js';
-import { MAX_QUICK_BYTES, orThrow } from '../core/walk/from-input.js';
-import { bytesToWalk, walkIfQuick } from '../core/walk/walk.js';
+import { toError } from '../base/errors.js';
+import { isThenable } from '../base/host.js';
+import { ownOptions, resolveOptions, type ParseSettings } from '../base/options.js';
 import type { ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readOwnedText } from '../document/owned.js';
-import { PooledBytes } from '../memory/pooled-bytes.js';
-import { ABORT_DEFAULTS, ABORT_RULES } from '../options/stream.js';
+import { PooledBytes } from '../memory/buffers.js';
+import { MAX_QUICK_BYTES, orThrow } from '../parse/from-input.js';
+import { bytesToWalk, walkIfQuick } from '../parse/walk.js';
+import { ABORT_DEFAULTS, ABORT_RULES } from '../source/options.js';
 import { abortable, runInSlices } from '../source/waiting.js';
 import { MAX_SYNC_BYTES, wholeInput, Workspace } from '../source/workspace.js';
+import { isInput } from '../text/check-input.js';
+import { InputDecoder } from './decoding.js';
 import { TapePicker } from './from-tape.js';
 import { mismatch } from './mismatch.js';
-import { rootIn, rootOf } from './slow-path.js';
+import { EVERYTHING } from './selection.js';
+import { rootIn, reparseForLocations } from './slow-path.js';
+import type { ValidationResult } from './standard-schema.js';
 
 /**
  * Skipping is about 4 times as fast as building, so a decoder that selects only some members may
@@ -48,7 +46,7 @@ export function decodeInput(
   const value = isSmall ? orThrow(decoder.pick(input)) : pickIfQuick(decoder, input);
   if (value === undefined && !isSmall) return decodeInSlices(decoder, input, signal);
   if (validator === undefined) return value;
-  const root = (): ValueRef | undefined => rootOf(input, decoder.settings);
+  const root = (): ValueRef | undefined => reparseForLocations(input, decoder.settings);
   const result = validator.validateOrPromise(value, root);
   return isThenable(result)
     ? awaitResult(result, input, decoder.settings, signal)
@@ -96,7 +94,7 @@ async function awaitResult(
   const late = abortable(Promise.resolve(result), signal);
   try {
     const kept = typeof input === 'string' ? input : memory.join([input]);
-    return unwrapResult(await late, () => rootOf(kept, settings));
+    return unwrapResult(await late, () => reparseForLocations(kept, settings));
   } finally {
     // If the copy threw, nothing awaits `late`, and its rejection must not go unhandled.
     late.catch(() => {});

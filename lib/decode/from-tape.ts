@@ -1,16 +1,18 @@
 // Builds a selection from a tape, without recursion. This slow path serves elements, and every input
 // on which the walk bails out. The walk never reports an error, so all type errors come from here.
 import type { Failure } from '../../types/failure.js';
-import { EVERYTHING, Accepts, type Selection } from '../core/decoder/selection.js';
-import { toError } from '../core/failure/errors.js';
-import { withArticle } from '../core/failure/wording.js';
-import type { ValueSettings } from '../core/options/value.js';
-import { ProgramLimit } from '../core/program/layout.js';
-import { setMember, type Members } from '../core/program/objects.js';
+import { toError } from '../base/errors.js';
+import type { ValueSettings } from '../base/options.js';
+import { withArticle } from '../base/wording.js';
 import type { Document } from '../document/document.js';
 import { exactInteger } from '../document/integers.js';
 import { isRemoved, wrongType } from '../document/navigate.js';
 import { notAnInteger } from '../document/scalars.js';
+import { buildInSlices, buildValue, isSmall } from '../parse/from-tape/build.js';
+import { scalarAt } from '../parse/from-tape/fold.js';
+import { HeapGuard } from '../parse/from-tape/limits.js';
+import { ProgramLimit } from '../parse/program/layout.js';
+import { setMember, type Members } from '../parse/program/objects.js';
 import { findMember, NOT_FOUND } from '../tape/children.js';
 import {
   countAt,
@@ -25,9 +27,7 @@ import {
   typeOfTag,
 } from '../tape/tape.js';
 import { failureAt } from '../text/input.js';
-import { buildInSlices, buildValue, isSmall } from '../value/build.js';
-import { scalarAt } from '../value/fold.js';
-import { HeapGuard } from '../value/limits.js';
+import { EVERYTHING, Accepts, type Selection } from './selection.js';
 
 const WORDS_PER_SLICE = 8192;
 

@@ -1,8 +1,8 @@
 // Turns a schema's issues into a failure, with a pointer for each and the location of the first.
 import type { StandardIssue } from '../../types/decoder.js';
 import type { Failure } from '../../types/failure.js';
-import { failureOf, withSchemaIssues } from '../core/failure/errors.js';
-import { withCommas, printable, shorten } from '../core/failure/wording.js';
+import { failureOf, withSchemaIssues } from '../base/errors.js';
+import { withCommas, printable, shorten } from '../base/wording.js';
 import type { ValueRef } from '../document/compare.js';
 import { findChild } from '../document/navigate.js';
 import { describePointer, joinPointer, tokenIndex } from '../document/pointer.js';

@@ -1,17 +1,14 @@
 // Decodes from a tape: an element's value, or an input on which the fast path has bailed out.
 import type { Failure, Result } from '../../types/failure.js';
-import { Decoding } from '../core/decoder/decoding.js';
-import { InputDecoder } from '../core/decoder/input-decoder.js';
-import { checkInput } from '../core/input/check.js';
-import { attemptBuild } from '../core/options/callback-errors.js';
-import { hasCallbacks, type ParseSettings } from '../core/options/value.js';
-import { Refusal } from '../core/walk/from-input.js';
+import { attemptBuild, hasCallbacks, type ParseSettings } from '../base/options.js';
 import type { ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { copySubtree, readOwned } from '../document/owned.js';
 import { pointerTo } from '../document/pointer.js';
-import { transientReader } from '../document/transient.js';
-import { runToEnd } from '../value/slices.js';
+import { transientReader } from '../document/read.js';
+import { runToEnd } from '../parse/from-tape/build.js';
+import { checkInput } from '../text/check-input.js';
+import { Decoding, InputDecoder } from './decoding.js';
 import { TapePicker } from './from-tape.js';
 import { mismatch } from './mismatch.js';
 
@@ -51,18 +48,18 @@ export function decodeBorrowed(
   return { ok: false, error: mismatch(result.issues, ref, basePointer) };
 }
 
-/** Parses an input to a tape, and returns its selected parts or a `Refusal`. */
+/** Parses an input to a tape, and builds its selected parts. */
 export function readAndPick(
   { decoding, settings }: InputDecoder,
   input: string | Uint8Array,
-): unknown {
+): Result<unknown> {
   const reader = hasCallbacks(settings) ? undefined : transientReader(settings, input.length);
   const [document, failure] = reader
     ? [reader.document, reader.read(input)]
     : readOwned(input, settings);
-  if (failure) return new Refusal(failure);
-  const { value, error } = pickFromTape(decoding, document, document.root, '', settings);
-  return error ? new Refusal(error) : value;
+  return failure
+    ? { ok: false, error: failure }
+    : pickFromTape(decoding, document, document.root, '', settings);
 }
 
 export function rootIn([document, failure]: [Document, Failure?]): ValueRef | undefined {
@@ -73,8 +70,9 @@ export function rootIn([document, failure]: [Document, Failure?]): ValueRef | un
  * Parses the input again to locate a value, since the walk keeps no locations. `checkInput` runs
  * again because the schema's code may have detached the input's buffer.
  */
-export function rootOf(input: string | Uint8Array, settings: ParseSettings): ValueRef | undefined {
+export function reparseForLocations(
+  input: string | Uint8Array,
+  settings: ParseSettings,
+): ValueRef | undefined {
   return rootIn(readOwned(checkInput(input), settings));
 }
-
-export { mismatch };

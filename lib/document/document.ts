@@ -1,16 +1,15 @@
 import type { Failure } from '../../types/failure.js';
-import { JsonError, outOfMemory } from '../core/failure/errors.js';
-import { NO_BYTES } from '../core/memory/allocate.js';
-import { addon } from '../core/native/addon.js';
-import { Status } from '../core/native/protocol.js';
-import { READ_DEFAULTS, type ReadSettings } from '../core/options/read.js';
+import { addon } from '../addon/load.js';
+import { Status } from '../addon/protocol.js';
+import { JsonError, outOfMemory } from '../base/errors.js';
+import { READ_DEFAULTS, type ReadSettings } from '../base/options.js';
+import { NO_BYTES } from '../memory/allocate.js';
 import { Reader } from '../reader/reader.js';
-import { SpanWriter } from '../reader/span-writer.js';
+import { SpanWriter } from '../reader/tape-writer.js';
 import { EMPTY_ARENA, type Arena } from '../tape/arena.js';
 import { ChildTables } from '../tape/children.js';
 import { endOf, isContainer, Layout, tagAt, tapeLength } from '../tape/tape.js';
-import { Locator } from '../text/locator.js';
-import { JS_STRING, START_OF_BYTES, type Origin } from '../text/origin.js';
+import { Locator, JS_STRING, START_OF_BYTES, type Origin } from '../text/origin.js';
 import { decodeText } from '../text/utf8.js';
 
 /** A value on the path from the root down to some target, with its JSON Pointer. */

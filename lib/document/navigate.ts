@@ -1,7 +1,7 @@
 // Looks up values in a document by key, index, JSON Pointer or path.
 import type { Failure } from '../../types/failure.js';
-import { accessFailure } from '../core/failure/errors.js';
-import { withCommas, quote, withArticle } from '../core/failure/wording.js';
+import { accessFailure } from '../base/errors.js';
+import { withCommas, quote, withArticle } from '../base/wording.js';
 import { findItem, findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
 import { Tag, tagAt, typeOfTag } from '../tape/tape.js';
 import type { Document } from './document.js';

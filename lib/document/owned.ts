@@ -4,12 +4,11 @@
 // saves only its source, and the next such parse evicts its tape. Reading an evicted document
 // parses it again: into pooled memory the first time, and into private memory the second time.
 import type { Failure } from '../../types/failure.js';
-import { toError } from '../core/failure/errors.js';
-import { borrow, lease, type Kind, type Lease } from '../core/memory/pool.js';
-import { activeKernel } from '../core/native/kernels.js';
-import type { ReadSettings } from '../core/options/read.js';
-import { asBuffer, copyBytes } from '../memory/buffers.js';
-import { PooledBytes } from '../memory/pooled-bytes.js';
+import { activeKernel } from '../addon/kernels.js';
+import { toError } from '../base/errors.js';
+import type { ReadSettings } from '../base/options.js';
+import { asBuffer, copyBytes, PooledBytes } from '../memory/buffers.js';
+import { borrow, lease, type Kind, type Lease } from '../memory/pool.js';
 import { regionsFor } from '../tape/arena.js';
 import { Memory } from '../tape/memory.js';
 import type { Text } from '../text/input.js';

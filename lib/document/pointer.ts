@@ -1,7 +1,7 @@
 // JSON Pointer (RFC 6901): its syntax, and the pointer of a tape entry.
 import type { Failure } from '../../types/failure.js';
-import { accessFailure } from '../core/failure/errors.js';
-import { MAX_QUOTE_LENGTH, quote } from '../core/failure/wording.js';
+import { accessFailure } from '../base/errors.js';
+import { MAX_QUOTE_LENGTH, quote } from '../base/wording.js';
 import { findChildAround } from '../tape/children.js';
 import { skip, stringAt, Tag, tagAt } from '../tape/tape.js';
 import type { Ancestor, Document } from './document.js';

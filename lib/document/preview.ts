@@ -1,4 +1,4 @@
-import { printable, shorten } from '../core/failure/wording.js';
+import { printable, shorten } from '../base/wording.js';
 import { asBuffer } from '../memory/buffers.js';
 import {
   integerAt,

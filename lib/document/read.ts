@@ -1,18 +1,21 @@
 // Parses a text to a tape: with simdjson, or with the careful reader if simdjson rejects it.
 import type { Failure } from '../../types/failure.js';
-import { outOfMemory, toFailure } from '../core/failure/errors.js';
-import { paceCollections } from '../core/memory/pacing.js';
-import { countDocument } from '../core/memory/pool.js';
-import { addon } from '../core/native/addon.js';
-import { Status } from '../core/native/protocol.js';
-import type { ReadSettings } from '../core/options/read.js';
+import { activeKernel } from '../addon/kernels.js';
+import { addon } from '../addon/load.js';
+import { Status } from '../addon/protocol.js';
+import { outOfMemory, toFailure } from '../base/errors.js';
+import { READ_DEFAULTS, type ReadSettings } from '../base/options.js';
+import { paceCollections } from '../memory/pacing.js';
+import { borrow, countDocument, type Kind } from '../memory/pool.js';
 import { TapeWriter } from '../reader/tape-writer.js';
 import { readInSlices } from '../reader/whole-text.js';
-import { tapeTooLarge, type Memory } from '../tape/memory.js';
+import type { Arena } from '../tape/arena.js';
+import { Memory, tapeTooLarge } from '../tape/memory.js';
 import { isContainer, Layout, tagAt } from '../tape/tape.js';
-import { needsNoConversion, toText, unshared } from '../text/input.js';
+import { needsNoConversion, toText, unshared, type Text } from '../text/input.js';
 import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { Document } from './document.js';
+import { privateReader, REUSED_ARENAS } from './owned.js';
 
 /**
  * Parses one document after another into the same memory. Rare cases are in separate methods, so
@@ -127,5 +130,50 @@ export class DocumentReader {
     document.careful = true;
     document.hasKeysToRemove = settings.protoKeys === 'remove';
     return undefined;
+  }
+}
+
+// A pooled reader, for documents that do not outlive the call that parses them.
+
+const READERS: Kind<DocumentReader> = {
+  ...REUSED_ARENAS,
+  create: () => new DocumentReader(new Memory(true), READ_DEFAULTS, 0),
+  bytesOf: ({ memory }) => memory.usage,
+};
+
+/** A shared reader. Run no user code while its document is in use: a nested parse overwrites it. */
+export function transientReader(settings: ReadSettings, length: number): DocumentReader {
+  if (length > READERS.maxCapacity) return privateReader(settings);
+  const reader = borrow(READERS, length);
+  if (reader.settings !== settings) reader.settings = settings;
+  reader.kernel = activeKernel();
+  return reader;
+}
+
+// Runs simdjson on the thread pool. The bytes must be ours alone, so that nothing changes them.
+
+function parseInBackground(bytes: Uint8Array, arena: Arena): Promise<void> {
+  return new Promise((resolve, reject) => {
+    if (addon.parseInBackground(bytes, arena.memory, resolve) !== Status.Ok)
+      reject(outOfMemory('no room to queue work'));
+  });
+}
+
+/**
+ * Like `reader.readText`, but runs only simdjson. If `reader.accepts` rejects the returned status,
+ * call `reader.recheck` next.
+ */
+export async function readInBackground(
+  reader: DocumentReader,
+  { bytes, origin }: Text,
+): Promise<Status> {
+  for (let arena = reader.memory.ownArena(); ;) {
+    arena.prepare(reader.settings, reader.kernel, true);
+    await parseInBackground(bytes, arena);
+    if (arena.status !== Status.NeedsSpace) {
+      reader.adopt(origin, arena.inPlace ? bytes : undefined);
+      return arena.status;
+    }
+    arena = reader.memory.growToFit();
   }
 }

@@ -1,8 +1,8 @@
 // The typed getters of an element. Each returns its value or a failure.
 import type { Failure } from '../../types/failure.js';
-import { failureOf } from '../core/failure/errors.js';
-import { withCommas, shorten } from '../core/failure/wording.js';
-import { allocateOutput } from '../core/memory/allocate.js';
+import { failureOf } from '../base/errors.js';
+import { withCommas, shorten } from '../base/wording.js';
+import { allocateOutput } from '../memory/allocate.js';
 import { sizeOf } from '../tape/children.js';
 import { endOf, isNumber, numberAt, step, stringAt, Tag, tagAt } from '../tape/tape.js';
 import type { Document } from './document.js';

@@ -1,8 +1,8 @@
 // Parses the paths of `atPath`, which select one value. Unlike JSONPath, the `$` is optional, and a
 // dotted name may be digits or contain punctuation such as `-`.
 import type { Failure } from '../../types/failure.js';
-import { failureOf } from '../core/failure/errors.js';
-import { quote } from '../core/failure/wording.js';
+import { failureOf } from '../base/errors.js';
+import { quote } from '../base/wording.js';
 
 export interface PathStep {
   readonly key: string | number;

@@ -1,6 +1,6 @@
 // The primitive mutations of a tree. None can fail once it has begun to modify the tree.
 import { withoutHeapGuard } from '../memory/heap-guard.js';
-import { keyFor } from '../tape/keys.js';
+import { keyFor } from '../tape/children.js';
 import { stringEquals } from '../tape/tape.js';
 import { Appended, MAX_APPENDED_LENGTH } from './appended.js';
 import { NO_PARTS, type Parts, type Slot } from './slot.js';

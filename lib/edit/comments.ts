@@ -1,7 +1,6 @@
 import type { Comments } from '../../types/editing.js';
-import { badArgument, checkString } from '../core/failure/arguments.js';
-import { READ_DEFAULTS } from '../core/options/read.js';
-import { resolveOptions } from '../core/options/resolve.js';
+import { badArgument, checkString } from '../base/arguments.js';
+import { READ_DEFAULTS, resolveOptions } from '../base/options.js';
 import { readOwned } from '../document/owned.js';
 import { markSlotDirty } from './changes.js';
 import { nearestLineStart, lineStartOf } from './style.js';

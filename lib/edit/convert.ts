@@ -1,6 +1,6 @@
 // The type conversions of `JsonNode.convert`, and the loose equality that is built on them.
 import type { Conversions } from '../../types/editing.js';
-import { READ_DEFAULTS } from '../core/options/read.js';
+import { READ_DEFAULTS } from '../base/options.js';
 import { compareNumbers, tagOf, type ValueRef } from '../document/compare.js';
 import { exactInteger } from '../document/integers.js';
 import { readOwned } from '../document/owned.js';

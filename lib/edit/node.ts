@@ -10,30 +10,33 @@ import type {
   ValueOptions,
 } from '../../types/options.js';
 import type { Input, JsonType, JsonValue, OutputBuffer } from '../../types/values.js';
-import { decodingOf } from '../core/decoder/decoding.js';
 import {
   badArgument,
   checkBoolean,
   checkChoice,
   checkInteger,
   checkString,
-} from '../core/failure/arguments.js';
-import { valueOf } from '../core/failure/errors.js';
-import { withArticle } from '../core/failure/wording.js';
-import { checkInput } from '../core/input/check.js';
-import { publishClass } from '../core/lazy-class.js';
-import { ownOptions } from '../core/options/callback.js';
-import { READ_DEFAULTS, READ_RULES } from '../core/options/read.js';
-import { resolveOptions, type Rules } from '../core/options/resolve.js';
-import { VALUE_DEFAULTS, VALUE_RULES } from '../core/options/value.js';
+} from '../base/arguments.js';
+import { valueOf } from '../base/errors.js';
+import {
+  ownOptions,
+  READ_DEFAULTS,
+  READ_RULES,
+  resolveOptions,
+  VALUE_DEFAULTS,
+  VALUE_RULES,
+  type Rules,
+} from '../base/options.js';
+import { withArticle } from '../base/wording.js';
+import { decodingOf } from '../decode/decoding.js';
 import { decodeBorrowed } from '../decode/slow-path.js';
 import { deepEqual, type ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { preview } from '../document/preview.js';
-import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
-import { buildValue } from '../value/build.js';
-import { valueForJson } from '../value/to-json.js';
-import { registerExactJson } from '../write/exact.js';
+import { buildValue } from '../parse/from-tape/build.js';
+import { checkInput } from '../text/check-input.js';
+import { valueForJson, registerExactJson } from '../write/exact.js';
+import { INDENT_DEFAULTS, INDENT_RULES } from '../write/options.js';
 import { clear, remove, replace, type Incoming } from './changes.js';
 import { liveComments, writeComments } from './comments.js';
 import { convert, looselyEqual, OUT_OF_RANGE, TARGETS } from './convert.js';
@@ -386,5 +389,3 @@ export function edit(input: Input, options?: ReadOptions | IgnoredArgument): Jso
   const settings = resolveOptions(ownOptions(options), READ_RULES, READ_DEFAULTS);
   return editDocument(readOrThrow(checkInput(input), settings));
 }
-
-publishClass('JsonNode', JsonNode);

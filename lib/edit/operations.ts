@@ -1,8 +1,8 @@
 // Edits by key, index and JSON Pointer. Each validates its arguments before it changes anything.
 import type { ErrorCode } from '../../types/failure.js';
-import { checkString } from '../core/failure/arguments.js';
-import { accessFailure, toError } from '../core/failure/errors.js';
-import { withArticle } from '../core/failure/wording.js';
+import { checkString } from '../base/arguments.js';
+import { accessFailure, toError } from '../base/errors.js';
+import { withArticle } from '../base/wording.js';
 import { describePointer, joinPointer, splitPointer, tokenIndex } from '../document/pointer.js';
 import { runQuery } from '../query/query.js';
 import { findChildAround } from '../tape/children.js';

@@ -1,9 +1,9 @@
 // Encodes a written document as its source was encoded, and writes it to a stream.
 import type { Writable } from 'node:stream';
 import type { OutputBuffer } from '../../types/values.js';
-import { badArgument } from '../core/failure/arguments.js';
-import { allocateUnsafe } from '../core/memory/allocate.js';
+import { badArgument } from '../base/arguments.js';
 import type { Document } from '../document/document.js';
+import { allocateUnsafe } from '../memory/allocate.js';
 import { escapeSurrogates, textOf } from '../text/utf8.js';
 
 const CHUNK_BYTES = 1 << 16;

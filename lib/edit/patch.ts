@@ -1,7 +1,7 @@
 // JSON Patch (RFC 6902) and JSON Merge Patch (RFC 7396).
-import { badArgument } from '../core/failure/arguments.js';
-import { JsonError } from '../core/failure/errors.js';
-import { describeValue, quote } from '../core/failure/wording.js';
+import { badArgument } from '../base/arguments.js';
+import { JsonError } from '../base/errors.js';
+import { describeValue, quote } from '../base/wording.js';
 import { deepEqual } from '../document/compare.js';
 import { splitPointer } from '../document/pointer.js';
 import { withoutHeapGuard } from '../memory/heap-guard.js';

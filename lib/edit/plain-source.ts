@@ -1,6 +1,6 @@
 // Locates single values, and the white space around them, in the source of a plain JSON document.
 // Unlike `Document.startOf`, it does not compute the span of every value first.
-import { addon } from '../core/native/addon.js';
+import { addon } from '../addon/load.js';
 import type { Document } from '../document/document.js';
 import { asBuffer } from '../memory/buffers.js';
 import { endOf, isContainer, skip, stringLength, Tag, tagAt } from '../tape/tape.js';

@@ -2,14 +2,13 @@
 // Each change becomes a splice of the source. Any other `JsonNode` method first replays the changes
 // on a `Tree`, whose output is the same byte for byte.
 import type { OutputBuffer } from '../../types/values.js';
-import { encodeInto } from '../core/input/encode.js';
-import { MAX_POOLED_BYTES, scratchBytes } from '../core/memory/scratch.js';
 import type { Document } from '../document/document.js';
 import { tokenIndex } from '../document/pointer.js';
 import { asBuffer } from '../memory/buffers.js';
-import { findItem, NOT_FOUND, sizeOf } from '../tape/children.js';
-import { keyFor } from '../tape/keys.js';
+import { MAX_POOLED_BYTES, scratchBytes } from '../memory/pool.js';
+import { findItem, NOT_FOUND, sizeOf, keyFor } from '../tape/children.js';
 import { endOf, findLastKey, isContainer, skip, Tag, tagAt } from '../tape/tape.js';
+import { encodeInto } from '../text/encode.js';
 import type { Incoming } from './changes.js';
 import { nestUnder, setAtPointer } from './operations.js';
 import { PlainSource } from './plain-source.js';

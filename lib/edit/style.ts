@@ -1,7 +1,7 @@
 // Infers a document's layout, so that new text is indented and spaced like its neighbours.
-import { encodeText } from '../core/input/encode.js';
-import { scratchBytes } from '../core/memory/scratch.js';
 import { asBuffer } from '../memory/buffers.js';
+import { scratchBytes } from '../memory/pool.js';
+import { encodeText } from '../text/encode.js';
 import { textOf } from '../text/utf8.js';
 import { indentText } from '../write/layout.js';
 import type { Parts, Slot } from './slot.js';

@@ -1,8 +1,8 @@
 // A `Tree` is one value of a document that is being edited. It is only a reference into the source
 // until its children are accessed. Then each child gets a `Slot`, and later a `Tree` on demand.
 import type { JsonType } from '../../types/values.js';
-import { toError } from '../core/failure/errors.js';
-import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../core/options/read.js';
+import { toError } from '../base/errors.js';
+import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../base/options.js';
 import type { ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readOwned } from '../document/owned.js';

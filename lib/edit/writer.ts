@@ -1,12 +1,13 @@
 // Writes a tree. Unmodified text is copied from the source, in as few pieces as possible.
 import type { OutputBuffer } from '../../types/values.js';
-import { JsonError } from '../core/failure/errors.js';
-import { encodeInto } from '../core/input/encode.js';
-import { allocateUnsafe, MAX_BYTES } from '../core/memory/allocate.js';
+import { JsonError } from '../base/errors.js';
+import { MAX_BYTES } from '../base/options.js';
 import type { ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readValidText } from '../document/owned.js';
+import { allocateUnsafe } from '../memory/allocate.js';
 import { checkHeapFor, checkHeapForList } from '../memory/heap-guard.js';
+import { encodeInto } from '../text/encode.js';
 import { START_OF_STRING } from '../text/origin.js';
 import { quote } from '../write/quote.js';
 import type { Appended } from './appended.js';

@@ -8,13 +8,10 @@ import type {
   ValueOptions,
 } from '../../types/options.js';
 import type { Builder, JsonType, JsonValue, NumberType, OutputBuffer } from '../../types/values.js';
-import { decodingOf } from '../core/decoder/decoding.js';
-import { checkInteger, checkString } from '../core/failure/arguments.js';
-import { attempt, toError, toFailure, valueOf } from '../core/failure/errors.js';
-import { publishClass } from '../core/lazy-class.js';
-import { attemptBuild } from '../core/options/callback-errors.js';
-import { resolveOptions } from '../core/options/resolve.js';
-import { VALUE_DEFAULTS, VALUE_RULES } from '../core/options/value.js';
+import { checkInteger, checkString } from '../base/arguments.js';
+import { attempt, toError, toFailure, valueOf } from '../base/errors.js';
+import { attemptBuild, resolveOptions, VALUE_DEFAULTS, VALUE_RULES } from '../base/options.js';
+import { decodingOf } from '../decode/decoding.js';
 import { decodeBorrowed } from '../decode/slow-path.js';
 import { Document } from '../document/document.js';
 import { findChild, followPath, followPointer, noChild, wrongType } from '../document/navigate.js';
@@ -31,18 +28,16 @@ import {
 } from '../document/scalars.js';
 import { editDocument, type JsonNode } from '../edit/node.js';
 import { toOutput } from '../memory/buffers.js';
-import { INDENT_DEFAULTS, INDENT_RULES } from '../options/layout.js';
+import { buildCustom, valueOfBorrowed } from '../parse/from-tape/build.js';
 import { runQuery } from '../query/query.js';
 import { NOT_FOUND, sizeOf } from '../tape/children.js';
 import { isContainer, Layout, stringAt, Tag, tagAt, typeOfTag } from '../tape/tape.js';
 import { JS_STRING } from '../text/origin.js';
 import { escapeSurrogates, textOf } from '../text/utf8.js';
-import { buildCustom, valueOfBorrowed } from '../value/build.js';
-import { valueForJson } from '../value/to-json.js';
-import { registerExactJson } from '../write/exact.js';
+import { valueForJson, registerExactJson } from '../write/exact.js';
 import { indentText, minifyValue } from '../write/layout.js';
-import { ChildIterator } from './iterator.js';
-import { staleElement } from './loan.js';
+import { INDENT_DEFAULTS, INDENT_RULES } from '../write/options.js';
+import { ChildIterator, staleElement } from './iterator.js';
 
 type Getter<T> = (document: Document, index: number) => T | Failure;
 
@@ -439,5 +434,3 @@ function unwrap<T>(value: T | Failure): T {
   if (isFailure(value)) throw toError(value);
   return value;
 }
-
-publishClass('JsonElement', JsonElement);

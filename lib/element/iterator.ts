@@ -1,6 +1,6 @@
+import { JsonError } from '../base/errors.js';
 import type { Document } from '../document/document.js';
 import { endOf, skip, Tag, tagAt } from '../tape/tape.js';
-import { staleElement } from './loan.js';
 
 /** Iterates over a container's children, and throws as soon as the document has gone stale. */
 export class ChildIterator<T> implements IterableIterator<T> {
@@ -46,3 +46,12 @@ export function inheritIteratorHelpers(iterator: { prototype: object }): void {
 }
 
 inheritIteratorHelpers(ChildIterator);
+
+export function staleElement(): JsonError {
+  return new JsonError({
+    code: 'STALE_ELEMENT',
+    message:
+      'This element was borrowed from a parser or a stream that has moved on. ' +
+      'Call keep() on it while the loan lasts, or use parseDocument().',
+  });
+}

@@ -1,7 +1,7 @@
 // Implements the addon's interface in TypeScript, for where the addon cannot load. Where that
 // interface lets a function bail out, the one here does, unless `JSON.parse` can do the work.
 import type { Addon } from '../../types/addon.js';
-import { ArenaField, Status } from '../core/native/protocol.js';
+import { ArenaField, Status } from '../addon/protocol.js';
 import { minify, prettify } from './layout.js';
 import { decode, encode, measure } from './text.js';
 import { bailOut, walk } from './walk.js';
@@ -46,7 +46,7 @@ export const fallback: Addon = {
   findDescendants: () => -1,
   preferHugePages() {},
   collectGarbage,
-  // Turns off core/memory/pacing.ts: `JSON.parse` makes enough garbage by itself.
+  // Turns off memory/pacing.ts: `JSON.parse` makes enough garbage by itself.
   externalMemory: () => 0,
   // These two are called only for tapes that `parse` wrote, and the fallback's `parse` writes none.
   spans: () => Status.Invalid,

@@ -1,8 +1,9 @@
 // Says why the addon did not load, and what to do about that.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { isNativeError } from 'node:util/types';
-import { warnOnce } from '../core/host/warn-once.js';
+import { warnOnce } from '../base/host.js';
+
+const { existsSync } = process.getBuiltinModule('node:fs');
+const path = process.getBuiltinModule('node:path');
+const { isNativeError } = process.getBuiltinModule('node:util/types');
 
 const BUILD = '`npx tapejson build`';
 const TOOLS = 'Python, make and a C++17 compiler';
@@ -10,8 +11,8 @@ const TOOLS = 'Python, make and a C++17 compiler';
 /** Advice for the user. Infers why the addon did not load from the files in the package. */
 function remedyForInstall(wasFound: boolean, folder: string | undefined): string {
   const has = (name: string): boolean =>
-    folder !== undefined && existsSync(join(folder, '..', name));
-  if (!has('dist/parts'))
+    folder !== undefined && existsSync(path.join(folder, '..', name));
+  if (!has('dist/fallback.js'))
     return 'tapejson is inside a bundle. Mark tapejson as external (in Next, list it in serverExternalPackages), or point TAPEJSON_ADDON at its tapejson.node.';
   if (!has('native/locate.cjs'))
     return 'this copy holds only the files that a deployment has traced. Check that the addon loads where you build, and that it was built for this platform; or point TAPEJSON_ADDON at a tapejson.node.';

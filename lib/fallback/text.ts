@@ -1,6 +1,8 @@
 // Converts strings to and from WTF-8 (UTF-8 that allows lone surrogates), and measures such text.
-import { constants, isAscii } from 'node:buffer';
+import { MAX_STRING_LENGTH } from '../base/host.js';
 import { Char } from '../reader/characters.js';
+
+const { isAscii } = process.getBuiltinModule('node:buffer');
 
 const LONE_SURROGATE = /\p{Surrogate}/gu;
 
@@ -50,12 +52,12 @@ function decodeWithSurrogates(piece: Buffer): string {
 
 export function decode(bytes: Uint8Array, start: number, end: number): string {
   const buffer = bufferOf(bytes);
-  if (end - start <= constants.MAX_STRING_LENGTH) {
+  if (end - start <= MAX_STRING_LENGTH) {
     const text = buffer.toString('utf8', start, end);
     return text.includes('\ufffd') ? decodeWithSurrogates(buffer.subarray(start, end)) : text;
   }
   // Node refuses to decode more bytes than the maximum string length, even if the result would fit.
-  let middle = start + constants.MAX_STRING_LENGTH;
+  let middle = start + MAX_STRING_LENGTH;
   for (let back = 0; back < 3 && isContinuation(bytes[middle]); back++) middle--;
   return decode(bytes, start, middle) + decode(bytes, middle, end);
 }

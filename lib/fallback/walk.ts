@@ -1,22 +1,23 @@
 // The walk, implemented with `JSON.parse`. It handles whole values and NDJSON batches, and bails out
 // if an option could change the result. Its program only pushes the parsed value.
-import { isUtf8 } from 'node:buffer';
 import type { Strings } from '../../types/addon.js';
-import { mayBeMisread } from '../core/host/escaped-keys.js';
-import { Framing, Status } from '../core/native/protocol.js';
+import { Framing, Status } from '../addon/protocol.js';
+import { mayBeMisread } from '../base/host.js';
+import { hasFewContainers } from '../parse/depth.js';
 import {
   codeOf,
   documentsOf,
-  WalkFlag,
-  ProgramField,
   NUMBER_MODES,
   Op,
-  Rare,
   PlanNode,
-} from '../core/program/layout.js';
-import { hasFewContainers } from '../core/walk/depth.js';
-import { nestsWithin } from './depth.js';
+  ProgramField,
+  Rare,
+  WalkFlag,
+} from '../parse/program/layout.js';
+import { Char } from '../reader/characters.js';
 import { bufferOf } from './text.js';
+
+const { isUtf8 } = process.getBuiltinModule('node:buffer');
 
 /** Below this length, no container can be larger than V8 allows. */
 const MAX_TEXT_BYTES = 1 << 26;
@@ -120,4 +121,55 @@ export function walk(bytes: Uint8Array, program: ArrayBuffer): Strings {
   header[ProgramField.Status] = Status.Ok;
   // The program pushes this "string" without looking at it, so it can be any value.
   return ['', value as string];
+}
+
+// Checks the nesting depth of a text. A byte-by-byte loop can take as long as `JSON.parse`, so this
+// tests four bytes at once: https://graphics.stanford.edu/~seander/bithacks.html#ZeroInWord
+
+const TOP_BITS = 0x80808080 | 0;
+
+/** Sets the top bit of each byte that is a quote. Only the first set bit is reliable. */
+function quotesIn(four: number): number {
+  const others = four ^ 0x22222222;
+  return (others - 0x01010101) & ~others & TOP_BITS;
+}
+
+const firstByteOf = (bits: number): number => (31 - Math.clz32(bits & -bits)) >> 3;
+
+/** The offset of the closing quote of the string that contains `at`, or `end`. */
+function endOfString(bytes: Uint8Array, view: DataView, at: number, end: number): number {
+  for (; ; at++) {
+    for (; at + 8 <= end; at += 8) {
+      const first = quotesIn(view.getInt32(at, true));
+      const second = quotesIn(view.getInt32(at + 4, true));
+      if ((first | second) === 0) continue;
+      at += first !== 0 ? firstByteOf(first) : 4 + firstByteOf(second);
+      break;
+    }
+    while (at < end && bytes[at] !== Char.Quote) at++;
+    let before = at - 1;
+    while (bytes[before] === Char.Backslash) before--;
+    if (at >= end || (at - before) & 1) return at;
+  }
+}
+
+/** Whether the text nests at most `maxDepth` levels. For invalid JSON the result is arbitrary. */
+export function nestsWithin(bytes: Uint8Array, maxDepth: number): boolean {
+  const end = bytes.length;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, end);
+  for (let at = 0, depth = 0; at < end; at++) {
+    for (; at + 4 <= end; at += 4) {
+      // Outside strings, only brackets and letters have the bit 0x40.
+      const four = view.getInt32(at, true);
+      const found = ((four << 1) & TOP_BITS) | quotesIn(four);
+      if (found === 0) continue;
+      at += firstByteOf(found);
+      break;
+    }
+    const byte = bytes[at];
+    if (byte === Char.Quote) at = endOfString(bytes, view, at + 1, end);
+    else if ((byte | 0x20) === Char.CloseBrace) depth--;
+    else if ((byte | 0x20) === Char.OpenBrace && ++depth > maxDepth) return false;
+  }
+  return true;
 }

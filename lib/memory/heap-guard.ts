@@ -1,14 +1,14 @@
 // V8 aborts the process when its heap is full or an array is too long. These checks throw first.
-import { failureOf, JsonError, outOfMemory } from '../core/failure/errors.js';
-import { withCommas } from '../core/failure/wording.js';
+import { addon } from '../addon/load.js';
+import { failureOf, JsonError, outOfMemory } from '../base/errors.js';
+import { withCommas } from '../base/wording.js';
 import {
   COLLECT_ABOVE,
   heapHeadroom,
   heapStatistics,
   MIN_GUARDED_SIZE,
   oldGenerationLimit,
-} from '../core/memory/heap.js';
-import { addon } from '../core/native/addon.js';
+} from './heap.js';
 
 /** Work is refused if the heap is still above this share of its limit after a collection. */
 const REFUSE_ABOVE = 0.8;

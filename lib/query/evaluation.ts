@@ -1,7 +1,7 @@
 // Evaluates a parsed JSONPath on the tape, without building JS values. Here "node" is RFC 9535's
 // term for a selected value, held as a tape index. It is not a JsonNode.
-import { JsonError } from '../core/failure/errors.js';
-import { addon } from '../core/native/addon.js';
+import { addon } from '../addon/load.js';
+import { JsonError } from '../base/errors.js';
 import {
   compareNumbers,
   compareStrings,
@@ -26,8 +26,8 @@ import {
   tagAt,
 } from '../tape/tape.js';
 import { Extent, measureText } from '../text/utf8.js';
+import type { Operand, Operator, Query, Selector, Slice, Test } from './path-parser.js';
 import { compilePattern } from './patterns.js';
-import type { Operand, Operator, Query, Selector, Slice, Test } from './syntax.js';
 
 /** Descendant segments multiply their results, so a short path could otherwise fill the heap. */
 const MAX_NODES = 2 ** 25;

@@ -1,14 +1,14 @@
 // A recursive-descent parser for JSONPath (RFC 9535), which also checks the types in filters. No
 // library is used, because number literals must keep every digit, and deep nesting must be rejected
 // before it overflows the stack.
-import { toError } from '../core/failure/errors.js';
-import { encodeText } from '../core/input/encode.js';
-import { READ_DEFAULTS } from '../core/options/read.js';
+import { toError } from '../base/errors.js';
+import { READ_DEFAULTS } from '../base/options.js';
+import type { ValueRef } from '../document/compare.js';
 import { readValidText } from '../document/owned.js';
 import { invalidPath } from '../document/simple-path.js';
-import { encodeKey } from '../tape/keys.js';
+import { encodeKey, type Key } from '../tape/children.js';
+import { encodeText } from '../text/encode.js';
 import { START_OF_STRING } from '../text/origin.js';
-import type { Operand, Operator, Query, Segment, Selector, Test } from './syntax.js';
 import { quote as quoteString } from '../write/quote.js';
 
 const MAX_NESTING_DEPTH = 64;
@@ -242,3 +242,56 @@ export function parsePath(path: string, makeError?: MakeError): Query {
   makeError ??= (reason, offset) => toError(invalidPath(path, offset, reason));
   return new PathParser(path, makeError).parse();
 }
+
+// The syntax tree of a JSONPath (RFC 9535).
+
+export interface Query {
+  readonly kind: 'query';
+  /** True if the query starts with `$`, false for `@`. */
+  readonly fromRoot: boolean;
+  readonly segments: readonly Segment[];
+  /** Whether the query has only single names and indexes, and so selects at most one value. */
+  readonly isSingular: boolean;
+}
+
+export interface Segment {
+  /** True for a descendant segment, `..`. */
+  readonly descends: boolean;
+  readonly selectors: readonly Selector[];
+}
+
+export type Selector =
+  | { readonly kind: 'name'; readonly key: Key }
+  | { readonly kind: 'index'; readonly index: number }
+  | { readonly kind: 'wildcard' }
+  | Slice
+  | { readonly kind: 'filter'; readonly test: Test };
+
+export interface Slice {
+  readonly kind: 'slice';
+  readonly start: number | undefined;
+  readonly end: number | undefined;
+  readonly step: number;
+}
+
+export type Operator = '==' | '!=' | '<' | '<=' | '>' | '>=';
+
+/** A logical expression in a filter. A query is true if it selects anything. */
+export type Test =
+  | Query
+  | { readonly kind: 'or' | 'and'; readonly tests: readonly Test[] }
+  | { readonly kind: 'not'; readonly test: Test }
+  | {
+      readonly kind: 'compare';
+      readonly operator: Operator;
+      readonly left: Operand;
+      readonly right: Operand;
+    }
+  | { readonly kind: 'match' | 'search'; readonly text: Operand; readonly pattern: Operand };
+
+/** An expression with at most one value. A query used as an operand must be singular. */
+export type Operand =
+  | Query
+  | { readonly kind: 'literal'; readonly value: ValueRef }
+  | { readonly kind: 'length'; readonly of: Operand }
+  | { readonly kind: 'count' | 'value'; readonly of: Query };

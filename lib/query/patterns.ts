@@ -1,9 +1,8 @@
 // Compiles the I-Regexp (RFC 9485) patterns of match() and search() for RE2, which matches in
 // linear time.
 import type { RE2JS } from 're2js';
-import { JsonError } from '../core/failure/errors.js';
-import { quote } from '../core/failure/wording.js';
-import { cached } from './cache.js';
+import { JsonError } from '../base/errors.js';
+import { quote } from '../base/wording.js';
 
 const MAX_PATTERN_LENGTH = 2000;
 /** Matching time grows with the text's length times the pattern's instruction count. */
@@ -64,3 +63,19 @@ export const compilePattern = cached((pattern): RE2JS | undefined => {
   if (compiled.programSize() > MAX_INSTRUCTIONS) throw tooLarge(pattern);
   return compiled;
 });
+
+const MAX_ENTRIES = 256;
+const MAX_KEY_LENGTH = 1024;
+
+/** Memoizes `make` for short texts. When the cache is full, the oldest entry is evicted. */
+export function cached<T>(make: (text: string) => T): (text: string) => T {
+  const entries = new Map<string, T>();
+  return (text) => {
+    if (entries.has(text)) return entries.get(text) as T;
+    const made = make(text);
+    if (text.length > MAX_KEY_LENGTH) return made;
+    if (entries.size === MAX_ENTRIES) entries.delete(entries.keys().next().value!);
+    entries.set(text, made);
+    return made;
+  };
+}

@@ -1,8 +1,8 @@
 import type { Document } from '../document/document.js';
 import { checkHeapForList } from '../memory/heap-guard.js';
-import { cached } from './cache.js';
 import { Evaluation } from './evaluation.js';
 import { parsePath } from './path-parser.js';
+import { cached } from './patterns.js';
 
 const HEAP_BYTES_PER_ELEMENT = 56;
 

@@ -1,6 +1,6 @@
 // Turns the reader's fault into a failure, with a message, a location and a hint.
 import type { Failure } from '../../types/failure.js';
-import { hex, printable, quote, shorten, withCommas } from '../core/failure/wording.js';
+import { hex, printable, quote, shorten, withCommas } from '../base/wording.js';
 import { failureAt } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 import { readCodePoint } from '../text/utf8.js';

@@ -1,4 +1,4 @@
-import type { TextCode } from '../core/failure/codes.js';
+import type { TextCode } from '../base/errors.js';
 
 /** Why the reader or the scanner has returned. */
 export const enum ReadStatus {

@@ -1,5 +1,5 @@
 // The checks that options add to the grammar: `duplicateKeys`, `protoKeys`, and `strict` numbers.
-import type { ReadSettings } from '../core/options/read.js';
+import type { ReadSettings } from '../base/options.js';
 import { checkHeapFor } from '../memory/heap-guard.js';
 import type { Fault } from './fault.js';
 import type { Scanner } from './scanner.js';

@@ -1,7 +1,7 @@
-import { toError } from '../core/failure/errors.js';
-import { hex } from '../core/failure/wording.js';
-import { encodeText } from '../core/input/encode.js';
-import { ByteList } from '../memory/byte-list.js';
+import { toError } from '../base/errors.js';
+import { hex } from '../base/wording.js';
+import { ByteList } from '../memory/buffers.js';
+import { encodeText } from '../text/encode.js';
 import { failureAt } from '../text/input.js';
 import { Char, isLineBreak, isLineSeparator, shortEscape } from './characters.js';
 import type { Locate } from './explain.js';

@@ -1,6 +1,6 @@
 // The careful reader: the only parser for the dialects, and the one that reports errors. It does
 // not recurse, can pause at any byte to wait for more input, and sends events to a listener.
-import type { ReadSettings } from '../core/options/read.js';
+import type { ReadSettings } from '../base/options.js';
 import { codePointSize } from '../text/utf8.js';
 import { Char, isJson5Space, isLetter, isSpace } from './characters.js';
 import { Expect, ReadStatus, type Fault, type FaultCode } from './fault.js';

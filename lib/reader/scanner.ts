@@ -1,6 +1,6 @@
 // The careful reader's tokenizer. It validates one token at a time, and can pause inside any token.
-import { NO_BYTES } from '../core/memory/allocate.js';
-import type { ReadSettings } from '../core/options/read.js';
+import type { ReadSettings } from '../base/options.js';
+import { NO_BYTES } from '../memory/allocate.js';
 import { viewOf } from '../memory/buffers.js';
 import { codePointSize, isSurrogate, NoCodePoint, readCodePoint } from '../text/utf8.js';
 import {

@@ -1,6 +1,6 @@
 // Decodes the scanner's current token. The token is already validated, so nothing is checked here.
-import { allocateUnsafe } from '../core/memory/allocate.js';
-import { copyRange } from '../memory/byte-list.js';
+import { allocateUnsafe } from '../memory/allocate.js';
+import { copyRange } from '../memory/buffers.js';
 import { decodeText, readCodePoint, writeCodePoint } from '../text/utf8.js';
 import { Char, hexValue, isLineBreak, isLineSeparator, shortEscape } from './characters.js';
 import type { Scanner } from './scanner.js';

@@ -1,6 +1,6 @@
 // Runs the careful reader over a complete text in memory.
 import type { Failure } from '../../types/failure.js';
-import type { ReadSettings } from '../core/options/read.js';
+import type { ReadSettings } from '../base/options.js';
 import { JS_STRING, type Origin } from '../text/origin.js';
 import { explain } from './explain.js';
 import { ReadStatus } from './fault.js';

@@ -1,8 +1,8 @@
 // The errors of the server entries. Their `status` and `type` match those of `express.json()`.
-import { types } from 'node:util';
 import type { Failure } from '../../types/failure.js';
 import type { BodyError } from '../../types/server.js';
-import { JsonError, JsonSyntaxError } from '../index.js';
+import { JsonError, JsonSyntaxError } from '../base/errors.js';
+import { types } from '../base/host.js';
 
 /** A body can cause one schema issue per two bytes, so a response caps their number and length. */
 const MAX_ISSUES = 100;

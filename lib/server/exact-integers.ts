@@ -1,7 +1,7 @@
 // Keeps large integers exact through a serializer that knows only JS numbers, such as the one that
 // Fastify compiles from a response schema. The serializer gets a random safe integer as a placeholder
 // for each, and the placeholders in its output are then replaced with the real digits.
-import { types } from 'node:util';
+import { types } from '../base/host.js';
 import type { JsonElement } from '../index.js';
 
 /** `isPlain` gives up at this depth, because the value may have a cycle. */

@@ -3,8 +3,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Verify } from '../../types/server.js';
-import { isThenable } from '../core/host/thenable.js';
-import { nodeStream } from '../source/node-stream.js';
+import { isThenable } from '../base/host.js';
+import { nodeStream } from '../source/pull.js';
 import { httpError } from './errors.js';
 import { installedParser, type InstalledParser } from './fastify-internals.js';
 import { mediaTypeOf } from './headers.js';

@@ -1,6 +1,6 @@
 // Reads the headers that describe a body.
 import type { IncomingMessage } from 'node:http';
-import { tryParse } from '../index.js';
+import { tryParse } from '../parse/parse.js';
 
 export type HasHeaders = Pick<IncomingMessage, 'headers'>;
 

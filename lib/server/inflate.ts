@@ -1,9 +1,10 @@
 // Decompresses a body according to its `Content-Encoding`, with a limit on the output's size.
-import { constants } from 'node:buffer';
-import { lengthOf } from '../core/memory/length.js';
+import { lengthOf } from '../memory/allocate.js';
 import { zstdFrames } from '../text/compression.js';
 import { joinChunks, type Body } from './chunks.js';
 import { asError, bodyTooLarge, withStatus } from './errors.js';
+
+const { constants } = process.getBuiltinModule('node:buffer');
 
 type Inflater = (
   bytes: Buffer,

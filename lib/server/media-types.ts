@@ -1,6 +1,6 @@
 // Matches content types in Express's notation: `application/*+json`, `+json`, or a file extension.
-import { types } from 'node:util';
-import { badArgument } from '../core/failure/arguments.js';
+import { badArgument } from '../base/arguments.js';
+import { types } from '../base/host.js';
 
 interface TypeIs {
   is(type: string, patterns: readonly string[]): string | false;

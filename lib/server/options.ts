@@ -1,5 +1,5 @@
 // Validates the options that all server entries share.
-import { badArgument } from '../core/failure/arguments.js';
+import { badArgument } from '../base/arguments.js';
 
 const SIZE = /^\+?(\d+(?:\.\d+)?) *([kmgtp]?b)?$/;
 const UNITS = ['b', 'kb', 'mb', 'gb', 'tb', 'pb'];

@@ -2,9 +2,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { BodyOptions, Verify } from '../../types/server.js';
 import type { WebMessage } from '../../types/values.js';
+import { PooledBytes, ByteList } from '../memory/buffers.js';
 import { BodyParser } from './body-parser.js';
 import { joinChunks, type Body } from './chunks.js';
-import { engine } from './engine.js';
 import { parseFailed, unsupportedCharset, unsupportedType } from './errors.js';
 import { charsetOf, encodingFor, JSON_TYPE, mediaTypeOf, type HasHeaders } from './headers.js';
 import { limitInBytes } from './options.js';
@@ -55,8 +55,8 @@ export class RequestReader {
     if (stream) return receive(stream, head, this.limit).then(parse);
     // A web stream may reuse a chunk's memory, so each chunk is copied on arrival. The copy goes into
     // pooled memory unless user code can keep the bytes.
-    const memory = verify || keep ? undefined : new engine.PooledBytes();
-    return receiveWeb(request as WebMessage, head, this.limit, new engine.ByteList(memory))
+    const memory = verify || keep ? undefined : new PooledBytes();
+    return receiveWeb(request as WebMessage, head, this.limit, new ByteList(memory))
       .then(parse)
       .finally(() => memory?.release());
   }

@@ -1,8 +1,8 @@
 // Fastify's `pick` option: a decoder per route that builds only what the body schema declares. It
 // validates nothing, because Fastify does that afterwards.
 import type { FastifyRequest } from 'fastify';
-import { handleOf, type BodyDecoder } from '../core/decoder/handle.js';
-import { PICK } from '../core/decoder/standard-schema.js';
+import { handleOf, type BodyDecoder } from '../decode/decoding.js';
+import { PICK } from '../decode/standard-schema.js';
 import { decoder } from '../index.js';
 import type { BodyParser } from './body-parser.js';
 import { mediaTypeOf } from './headers.js';

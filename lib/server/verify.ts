@@ -1,7 +1,7 @@
 // Runs the `verify` option: the user's check of a body's raw bytes, such as against a signature.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodyError, Verify } from '../../types/server.js';
-import { isThenable } from '../core/host/thenable.js';
+import { isThenable } from '../base/host.js';
 import { asError, httpError, userCodeFailed, withStatus } from './errors.js';
 
 const TYPE = 'entity.verify.failed';

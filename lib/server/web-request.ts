@@ -1,8 +1,8 @@
 // Reads the body of a web `Request` or `Response`, with the same checks as receive.ts.
 import type { IncomingMessage } from 'node:http';
-import { types } from 'node:util';
 import type { WebMessage } from '../../types/values.js';
-import type { ByteList } from '../memory/byte-list.js';
+import { types } from '../base/host.js';
+import type { ByteList } from '../memory/buffers.js';
 import type { Body } from './chunks.js';
 import { notReadable } from './errors.js';
 import { codingOf, type HasHeaders } from './headers.js';

@@ -1,14 +1,12 @@
 // One interface for reading chunks from every kind of source, and for closing it.
-import { types } from 'node:util';
-import { badArgument } from '../core/failure/arguments.js';
-import { checkInput, isInput } from '../core/input/check.js';
+import { badArgument } from '../base/arguments.js';
+import { types } from '../base/host.js';
 import { copyBytesInParallel } from '../memory/buffers.js';
+import { checkInput, isInput } from '../text/check-input.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
 import type { TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
-import { deferErrors } from './early-errors.js';
-import { pullFrom, type Pull, type PullResult } from './pull.js';
-import { contentOf } from './web.js';
+import { deferErrors, pullFrom, type Pull, type PullResult } from './pull.js';
 
 export type Chunk = Uint8Array | string;
 
@@ -128,4 +126,17 @@ export function chunksOf(given: unknown): Chunks {
   }
   deferErrors(iterable);
   return new SourceChunks('', iterable);
+}
+
+// Unwraps a `Blob`, a `Request` or a `Response`. Duck typing accepts those of any realm or library.
+
+/** Returns the body's stream, or `''` if there is no body. Any other source is returned unchanged. */
+export function contentOf(source: unknown): unknown {
+  if (typeof source !== 'object' || source === null || Symbol.asyncIterator in source)
+    return source;
+  if ('size' in source && 'stream' in source && typeof source.stream === 'function')
+    return (source.stream as () => unknown)();
+  if (!('bodyUsed' in source && 'body' in source)) return source;
+  if (source.bodyUsed) throw new TypeError('The body of the source has been read already.');
+  return source.body ?? '';
 }

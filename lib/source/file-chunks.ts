@@ -1,16 +1,16 @@
-import { promises, type PathLike } from 'node:fs';
+import type { PathLike } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { allocateBytes } from '../core/memory/allocate.js';
+import { allocateBytes } from '../memory/allocate.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
-import { unreadable } from '../text/compressed-file.js';
-import { compressionOf } from '../text/compression.js';
-import { detectEncoding, type Detected } from '../text/detect.js';
+import { compressionOf, unreadable } from '../text/compression.js';
+import { detectEncoding, type Detected } from '../text/decoders.js';
 import { fileName, ioError } from '../text/file.js';
 import { checkDetected, type TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
 import { MAX_CHUNK_BYTES, type Chunks } from './chunks.js';
 import { Decompressor } from './inflate.js';
-import { countLines, findLineStart, lineFeedOf } from './line-range.js';
+
+const { closeSync, openSync, promises, readSync } = process.getBuiltinModule('node:fs');
 
 /** Selects the lines that begin in bytes `[start, end)`. `encoding` is the user's option, if any. */
 interface LineRange {
@@ -110,5 +110,65 @@ export class FileChunks implements Chunks {
     const { bytesRead } = await file.read(buffer, 0, length, this.isLocal ? this.#position : null);
     this.#position += bytesRead;
     return buffer.subarray(0, bytesRead);
+  }
+}
+
+// Finds where lines begin in a file, in any encoding, without reading what comes before.
+
+const BLOCK_BYTES = 1 << 16;
+
+const LINE_FEEDS: Record<string, number[]> = {
+  'utf-16le': [10, 0],
+  'utf-16be': [0, 10],
+  'utf-32le': [10, 0, 0, 0],
+  'utf-32be': [0, 0, 0, 10],
+};
+
+export function lineFeedOf(encoding: string): Buffer {
+  return Buffer.from(LINE_FEEDS[encoding] ?? [10]);
+}
+
+/** The next line feed that starts on a code unit boundary, or -1. `bytes` must start on one. */
+function findLineFeed(bytes: Buffer, lineFeed: Buffer, from: number): number {
+  if (lineFeed.length === 1) return bytes.indexOf(10, from);
+  let at = bytes.indexOf(lineFeed, from);
+  while (at > 0 && at % lineFeed.length !== 0) at = bytes.indexOf(lineFeed, at + 1);
+  return at;
+}
+
+/** Where the first line at or after `position` begins; `Infinity` if none does. */
+export async function findLineStart(
+  file: FileHandle,
+  position: number,
+  lineFeed: Buffer,
+): Promise<number> {
+  if (position === 0 || position === Infinity) return position;
+  const block = Buffer.allocUnsafe(BLOCK_BYTES);
+  const unit = lineFeed.length;
+  for (let start = Math.ceil(position / unit) * unit - unit; ; start += BLOCK_BYTES) {
+    const { bytesRead } = await file.read(block, 0, BLOCK_BYTES, start);
+    const at = findLineFeed(block.subarray(0, bytesRead), lineFeed, 0);
+    if (at >= 0) return start + at + unit;
+    if (bytesRead < BLOCK_BYTES) return Infinity;
+  }
+}
+
+/** Counts the line feeds in the file's first `end` bytes, with blocking reads. */
+export function countLines(path: PathLike, name: string, end: number, lineFeed: Buffer): number {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    const block = Buffer.allocUnsafe(BLOCK_BYTES * 16);
+    let lines = 0;
+    for (let start = 0; start < end; start += block.length) {
+      const size = readSync(descriptor, block, 0, Math.min(block.length, end - start), start);
+      const bytes = block.subarray(0, size);
+      for (let at = -1; (at = findLineFeed(bytes, lineFeed, at + 1)) >= 0;) lines++;
+    }
+    return lines;
+  } catch (error) {
+    throw ioError(error, name);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }

@@ -1,8 +1,10 @@
 // Decompresses a file chunk by chunk, on the thread pool. Text before any damage is still delivered.
 import type { Gunzip } from 'node:zlib';
-import { NO_BYTES } from '../core/memory/allocate.js';
-import { inflateOptions, notInflatable, zlibFor } from '../text/compressed-file.js';
+import { NO_BYTES } from '../memory/allocate.js';
 import {
+  inflateOptions,
+  notInflatable,
+  zlibFor,
   compressionOf,
   MAGIC_BYTES,
   mayBeCompressed,

@@ -1,7 +1,7 @@
 // Runs the careful reader over a window. Before dropping bytes, it saves the locations in them that
 // a later failure may report, such as where an open container began.
 import type { Failure } from '../../types/failure.js';
-import type { ReadSettings } from '../core/options/read.js';
+import type { ReadSettings } from '../base/options.js';
 import { explain } from '../reader/explain.js';
 import { ReadStatus } from '../reader/fault.js';
 import { CONTEXT_BYTES, hintNeedsMoreInput } from '../reader/hints.js';

@@ -1,5 +1,6 @@
-import { JsonError } from '../core/failure/errors.js';
-import { allocateBytes, MAX_BYTES, NO_BYTES } from '../core/memory/allocate.js';
+import { JsonError } from '../base/errors.js';
+import { MAX_BYTES } from '../base/options.js';
+import { allocateBytes, NO_BYTES } from '../memory/allocate.js';
 import type { ChunkDecoder } from '../text/chunk-decoder.js';
 import { START_OF_BYTES, UTF8, type Origin } from '../text/origin.js';
 import type { Chunk } from './chunks.js';

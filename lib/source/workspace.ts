@@ -1,26 +1,22 @@
 // Reads one document for an async function: buffers the source in pooled memory, and parses a large
 // text on the thread pool.
 import type { Failure } from '../../types/failure.js';
-import { toError } from '../core/failure/errors.js';
-import { checkInput, isInput } from '../core/input/check.js';
-import { lease, type Lease } from '../core/memory/pool.js';
-import { MAX_POOLED_BYTES } from '../core/memory/scratch.js';
-import { activeKernel } from '../core/native/kernels.js';
-import type { ReadSettings } from '../core/options/read.js';
-import { readInBackground } from '../document/background.js';
+import { activeKernel } from '../addon/kernels.js';
+import { toError } from '../base/errors.js';
+import type { ReadSettings } from '../base/options.js';
 import type { Document } from '../document/document.js';
 import { REUSED_ARENAS } from '../document/owned.js';
-import { DocumentReader } from '../document/read.js';
-import { copyBytesInParallel } from '../memory/buffers.js';
-import { PooledBytes } from '../memory/pooled-bytes.js';
-import type { AbortSettings } from '../options/stream.js';
+import { DocumentReader, readInBackground } from '../document/read.js';
+import { copyBytesInParallel, PooledBytes } from '../memory/buffers.js';
+import { lease, MAX_POOLED_BYTES, type Lease } from '../memory/pool.js';
 import { Memory } from '../tape/memory.js';
-import { detectEncoding } from '../text/detect.js';
-import { tooLarge, toText, type Text } from '../text/input.js';
+import { checkInput, isInput } from '../text/check-input.js';
+import { detectEncoding } from '../text/decoders.js';
+import { tooLarge, toText, type Text, type TextSettings } from '../text/input.js';
 import { START_OF_BYTES } from '../text/origin.js';
-import { chunksOf } from './chunks.js';
-import { readChunks } from './gather.js';
-import { abortable, runInSlices } from './waiting.js';
+import { chunksOf, MAX_CHUNK_BYTES, type Chunks } from './chunks.js';
+import type { AbortSettings } from './options.js';
+import { abortable, runInSlices, yieldToEventLoop } from './waiting.js';
 import { Window } from './window.js';
 
 /** Up to this size, parse synchronously: a handoff to the thread pool would cost about as much. */
@@ -99,4 +95,47 @@ export class Workspace {
     if (reader.accepts(status)) return undefined;
     return runInSlices(reader.recheck(status, text.bytes, SLICE_BYTES), signal);
   }
+}
+
+// Reads a source's chunks into a window, and yields to the event loop regularly.
+
+/** Adds each chunk to `window` and calls `step`, until it gives a result. Closes the source. */
+export async function readChunks<T>(
+  chunks: Chunks,
+  settings: TextSettings,
+  signal: AbortSignal | undefined,
+  step: (window: Window) => T | undefined,
+  window = new Window(),
+): Promise<T> {
+  try {
+    signal?.throwIfAborted();
+    let chunk = await abortable(chunks.read(), signal);
+    const decoder = chunks.decoder(settings, true);
+    let total = 0;
+    for (let yieldAt = MAX_CHUNK_BYTES; ; chunk = await abortable(chunks.read(), signal)) {
+      total +=
+        typeof chunk === 'string' && settings.maxCapacity < Infinity
+          ? Buffer.byteLength(chunk) - edgeSurrogates(chunk)
+          : (chunk?.length ?? 0);
+      if (total > settings.maxCapacity)
+        throw toError(tooLarge(settings.maxCapacity, decoder.start));
+      window.add(decoder, chunk);
+      const result = window.hasEncoding ? step(window) : undefined;
+      if (result !== undefined) return result;
+      if (total >= yieldAt) {
+        yieldAt = total + MAX_CHUNK_BYTES;
+        await yieldToEventLoop();
+      }
+    }
+  } finally {
+    await chunks.close();
+  }
+}
+
+/**
+ * Counts the halves of surrogate pairs at a chunk's edges. `byteLength` gives 3 bytes for each, one
+ * too many, since the joined pair takes 4.
+ */
+function edgeSurrogates(chunk: string): number {
+  return Number(/^[\udc00-\udfff]/.test(chunk)) + Number(/[\ud800-\udbff]/.test(chunk.slice(-1)));
 }

@@ -1,12 +1,12 @@
 import type { Failure } from '../../types/failure.js';
-import { toError, toFailure } from '../core/failure/errors.js';
-import { addon } from '../core/native/addon.js';
-import { Framing, Status } from '../core/native/protocol.js';
+import { addon } from '../addon/load.js';
+import { Framing, Status } from '../addon/protocol.js';
+import { toError, toFailure } from '../base/errors.js';
 import type { Document } from '../document/document.js';
 import { isRemoved } from '../document/navigate.js';
 import type { DocumentReader } from '../document/read.js';
 import { JsonElement } from '../element/element.js';
-import type { OnError } from '../options/stream.js';
+import type { OnError } from '../source/options.js';
 import type { Arena } from '../tape/arena.js';
 import { isContainer, Layout, skip, stringAt, tagAt, tapeLength } from '../tape/tape.js';
 import { Next, type Framer, type Offer } from './framer.js';

@@ -1,6 +1,6 @@
 import type { Failure } from '../../types/failure.js';
 import type { JsonType } from '../../types/values.js';
-import { quote, withArticle } from '../core/failure/wording.js';
+import { quote, withArticle } from '../base/wording.js';
 import { leadingZero, tokenIndex } from '../document/pointer.js';
 import type { Scanner } from '../reader/scanner.js';
 import type { WindowReader } from '../source/window-reader.js';

@@ -1,5 +1,5 @@
-import type { ReadSettings } from '../core/options/read.js';
-import type { ManySettings } from '../options/stream.js';
+import type { ReadSettings } from '../base/options.js';
+import type { ManySettings } from '../source/options.js';
 import type { Window } from '../source/window.js';
 import type { Framer } from './framer.js';
 import { LineFramer } from './line-framer.js';

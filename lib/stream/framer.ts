@@ -1,7 +1,7 @@
 import type { Failure } from '../../types/failure.js';
-import { toFailure } from '../core/failure/errors.js';
-import type { Batch } from '../core/walk/walk.js';
+import { toFailure } from '../base/errors.js';
 import type { DocumentReader } from '../document/read.js';
+import type { Batch } from '../parse/walk.js';
 import type { Origin } from '../text/origin.js';
 
 /** The result of asking a stream for its next documents. */

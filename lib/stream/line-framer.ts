@@ -1,6 +1,6 @@
 import type { Failure } from '../../types/failure.js';
-import { Framing } from '../core/native/protocol.js';
-import type { ReadSettings } from '../core/options/read.js';
+import { Framing } from '../addon/protocol.js';
+import type { ReadSettings } from '../base/options.js';
 import type { Document } from '../document/document.js';
 import type { DocumentReader } from '../document/read.js';
 import { Char, isSpace } from '../reader/characters.js';

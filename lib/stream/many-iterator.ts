@@ -1,11 +1,10 @@
 import type { Failure } from '../../types/failure.js';
-import { toFailure } from '../core/failure/errors.js';
+import { toFailure } from '../base/errors.js';
 import type { DocumentReader } from '../document/read.js';
 import type { JsonElement } from '../element/element.js';
-import { inheritIteratorHelpers } from '../element/iterator.js';
-import { staleElement } from '../element/loan.js';
-import { PooledBytes } from '../memory/pooled-bytes.js';
-import type { ManySettings, OnError } from '../options/stream.js';
+import { inheritIteratorHelpers, staleElement } from '../element/iterator.js';
+import { PooledBytes } from '../memory/buffers.js';
+import type { ManySettings, OnError } from '../source/options.js';
 import { Window } from '../source/window.js';
 import { ChunkDecoder } from '../text/chunk-decoder.js';
 import { Origin, UTF8 } from '../text/origin.js';

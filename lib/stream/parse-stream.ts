@@ -1,7 +1,7 @@
 // Wraps a DocumentStream in a Node Transform. The chunks written to it are the stream's source.
 import type { Transform } from 'node:stream';
 import type { Chunk } from '../source/chunks.js';
-import { nodeStream } from '../source/node-stream.js';
+import { nodeStream } from '../source/pull.js';
 
 type Open = (source: AsyncIterable<Chunk>) => AsyncIterable<unknown[]>;
 

@@ -1,10 +1,10 @@
 import type { Failure } from '../../types/failure.js';
-import { toFailure } from '../core/failure/errors.js';
-import { activeKernel } from '../core/native/kernels.js';
-import type { ReadSettings } from '../core/options/read.js';
+import { activeKernel } from '../addon/kernels.js';
+import { toFailure } from '../base/errors.js';
+import type { ReadSettings } from '../base/options.js';
 import { DocumentReader } from '../document/read.js';
-import type { AbortSettings, OnError } from '../options/stream.js';
 import { splitChunk, type Chunk, type Chunks } from '../source/chunks.js';
+import type { AbortSettings, OnError } from '../source/options.js';
 import { abortable, yieldToEventLoop } from '../source/waiting.js';
 import { Window } from '../source/window.js';
 import { Memory } from '../tape/memory.js';

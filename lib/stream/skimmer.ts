@@ -1,16 +1,16 @@
 // Reads one document of any size. Consecutive whole children of a container go through simdjson as a
 // batch. The careful reader reads everything between the batches, and only it reports failures.
-import { activeKernel } from '../core/native/kernels.js';
-import { Framing } from '../core/native/protocol.js';
-import type { ReadSettings } from '../core/options/read.js';
+import { activeKernel } from '../addon/kernels.js';
+import { Framing } from '../addon/protocol.js';
+import type { ReadSettings } from '../base/options.js';
 import type { Document } from '../document/document.js';
 import { DocumentReader } from '../document/read.js';
 import { Char, isSpace } from '../reader/characters.js';
 import { Expect, ReadStatus } from '../reader/fault.js';
 import type { Listener, Reader } from '../reader/reader.js';
 import type { Scanner } from '../reader/scanner.js';
-import type { Window } from '../source/window.js';
 import { WindowReader } from '../source/window-reader.js';
+import type { Window } from '../source/window.js';
 import { Memory } from '../tape/memory.js';
 import { Layout, tapeLength } from '../tape/tape.js';
 import { parseOffer, DEFAULT_BATCH_BYTES } from './batches.js';

@@ -1,28 +1,27 @@
 import type { Failure } from '../../types/failure.js';
-import { decodingOf, type Decoding } from '../core/decoder/decoding.js';
-import type { ValidationResult } from '../core/decoder/standard-schema.js';
-import { attempt, toError } from '../core/failure/errors.js';
-import { isThenable } from '../core/host/thenable.js';
-import { Framing } from '../core/native/protocol.js';
-import { attemptBuild } from '../core/options/callback-errors.js';
-import { resolveOptions } from '../core/options/resolve.js';
+import { Framing } from '../addon/protocol.js';
+import { attempt, toError } from '../base/errors.js';
+import { isThenable } from '../base/host.js';
 import {
+  attemptBuild,
+  resolveOptions,
   hasCallbacks,
   VALUE_DEFAULTS,
   VALUE_RULES,
   type ParseSettings,
-} from '../core/options/value.js';
-import { canUseWalk, walkBatch, WHOLE_VALUE } from '../core/walk/walk.js';
+} from '../base/options.js';
+import { decodingOf, type Decoding } from '../decode/decoding.js';
 import { mismatch } from '../decode/mismatch.js';
 import { pickFromTape } from '../decode/slow-path.js';
+import type { ValidationResult } from '../decode/standard-schema.js';
 import type { ValueRef } from '../document/compare.js';
 import { readValidText } from '../document/owned.js';
+import { buildRange, buildValue } from '../parse/from-tape/build.js';
+import { canUseWalk, walkBatch, WHOLE_VALUE } from '../parse/walk.js';
 import { abortable } from '../source/waiting.js';
 import { skip } from '../tape/tape.js';
 import { failureAt } from '../text/input.js';
-import { Locator } from '../text/locator.js';
-import type { Origin } from '../text/origin.js';
-import { buildRange, buildValue } from '../value/build.js';
+import { Locator, type Origin } from '../text/origin.js';
 import { Next, type Framer, type Offer } from './framer.js';
 import { PullIterator } from './pull-iterator.js';
 import type { Pump } from './pump.js';

@@ -1,8 +1,8 @@
 // An arena is one ArrayBuffer with a parse's settings and results: header, tape, strings, and a copy
 // of the source. Keep the layout in sync with native/tape/arena.h.
-import { allocateMemory, MAX_BYTES, NO_BYTES, PADDING } from '../core/memory/allocate.js';
-import { ArenaField, ArenaFlag, Framing, type Status } from '../core/native/protocol.js';
-import type { ReadSettings } from '../core/options/read.js';
+import { ArenaField, ArenaFlag, Framing, type Status } from '../addon/protocol.js';
+import { MAX_BYTES, type ReadSettings } from '../base/options.js';
+import { allocateMemory, NO_BYTES, PADDING } from '../memory/allocate.js';
 import { allocateIndexes } from '../memory/buffers.js';
 import { Layout, stringBytesFor, wordsFor, type Tape } from './tape.js';
 

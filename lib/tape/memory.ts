@@ -1,6 +1,6 @@
-import { failureOf, JsonError } from '../core/failure/errors.js';
-import { withCommas } from '../core/failure/wording.js';
-import { PADDING } from '../core/memory/allocate.js';
+import { failureOf, JsonError } from '../base/errors.js';
+import { withCommas } from '../base/wording.js';
+import { PADDING } from '../memory/allocate.js';
 import { Arena, arenaSize, EMPTY_ARENA, MAX_WORDS, regionsFor, type Regions } from './arena.js';
 
 /** An arena for documents of at most this size is never shrunk. */

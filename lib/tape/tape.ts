@@ -1,9 +1,9 @@
 // The tape's layout, as docs/architecture.md describes it. Keep it in sync with native/tape/tape.h.
 // An entry is a 64-bit word, read as two 32-bit halves: the payload (low), the tag and count (high).
 import type { JsonType } from '../../types/values.js';
-import { PADDING } from '../core/memory/allocate.js';
+import { PADDING } from '../memory/allocate.js';
 import { decodeText } from '../text/utf8.js';
-import type { Key } from './keys.js';
+import type { Key } from './children.js';
 
 export const enum Tag {
   Root = 0x72,

@@ -1,8 +1,14 @@
 // The streaming form of `toText`: converts chunks to UTF-8, even if they split a character.
-import { encodeText } from '../core/input/encode.js';
-import { NO_BYTES } from '../core/memory/allocate.js';
-import { createDecoder, transcode, type Decoder } from './decoders.js';
-import { detectEncoding, mayBeUndecided, type Detected } from './detect.js';
+import { NO_BYTES } from '../memory/allocate.js';
+import {
+  createDecoder,
+  transcode,
+  detectEncoding,
+  mayBeUndecided,
+  type Decoder,
+  type Detected,
+} from './decoders.js';
+import { encodeText } from './encode.js';
 import { BYTE_ORDER_MARK, checkDetected, type TextSettings } from './input.js';
 import { JS_STRING, UTF8, type Origin } from './origin.js';
 import { isHighSurrogate } from './utf8.js';

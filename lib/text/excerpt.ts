@@ -1,9 +1,8 @@
 // Shows the line of a failure, with a caret under its column.
 import type { FailureInit } from '../../types/failure.js';
-import { printable } from '../core/failure/wording.js';
+import { printable } from '../base/wording.js';
 import { asBuffer } from '../memory/buffers.js';
-import { createDecoder } from './decoders.js';
-import { detectEncoding } from './detect.js';
+import { createDecoder, detectEncoding } from './decoders.js';
 
 /** Bytes (or UTF-16 units) read on each side of a failure. Divisible by every code unit size. */
 export const CONTEXT_LENGTH = 256;

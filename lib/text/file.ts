@@ -1,15 +1,16 @@
-import { closeSync, fstatSync, openSync, readSync, type PathLike } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { types } from 'node:util';
-import { badArgument } from '../core/failure/arguments.js';
-import { toError } from '../core/failure/errors.js';
-import { MAX_BYTES, NO_BYTES } from '../core/memory/allocate.js';
-import { asBuffer } from '../memory/buffers.js';
-import { ByteList } from '../memory/byte-list.js';
-import { inflateWhole, unreadable } from './compressed-file.js';
-import { compressionOf } from './compression.js';
+import type { PathLike } from 'node:fs';
+import { badArgument } from '../base/arguments.js';
+import { toError } from '../base/errors.js';
+import { types } from '../base/host.js';
+import { MAX_BYTES } from '../base/options.js';
+import { NO_BYTES } from '../memory/allocate.js';
+import { asBuffer, ByteList } from '../memory/buffers.js';
+import { inflateWhole, unreadable, compressionOf } from './compression.js';
 import { tooLarge } from './input.js';
 import { Origin, UTF8 } from './origin.js';
+
+const { closeSync, fstatSync, openSync, readSync } = process.getBuiltinModule('node:fs');
+const { fileURLToPath } = process.getBuiltinModule('node:url');
 
 /** Node rejects a single read of 2 GiB or more. */
 const MAX_READ_BYTES = 1 << 30;

@@ -1,13 +1,19 @@
 // Converts any input to UTF-8, and builds the failures that have a location.
 import type { ErrorCode, Failure } from '../../types/failure.js';
-import { failureOf, toError } from '../core/failure/errors.js';
-import { withCommas, printable } from '../core/failure/wording.js';
-import { isShared } from '../core/input/check.js';
-import { encodeText } from '../core/input/encode.js';
-import { MAX_BYTES, NO_BYTES } from '../core/memory/allocate.js';
+import { failureOf, toError } from '../base/errors.js';
+import { MAX_BYTES } from '../base/options.js';
+import { withCommas, printable } from '../base/wording.js';
+import { NO_BYTES } from '../memory/allocate.js';
 import { copyBytes } from '../memory/buffers.js';
-import { createDecoder, transcode } from './decoders.js';
-import { detectEncoding, isPlainUtf8, type Detected } from './detect.js';
+import { isShared } from './check-input.js';
+import {
+  createDecoder,
+  transcode,
+  detectEncoding,
+  startsLikeUtf8WithoutBom,
+  type Detected,
+} from './decoders.js';
+import { encodeText } from './encode.js';
 import { JS_STRING, START_OF_BYTES, START_OF_STRING, UTF8, type Origin } from './origin.js';
 
 /** UTF-8 without a BOM, and where it starts in the caller's input. */
@@ -87,7 +93,9 @@ function fromString(input: string, settings: TextSettings, scratch: Buffer): Tex
 /** Whether `toText` would return the bytes unchanged. */
 export function needsNoConversion(bytes: Uint8Array, settings: TextSettings): boolean {
   return (
-    settings.encoding === undefined && bytes.length <= settings.maxCapacity && isPlainUtf8(bytes)
+    settings.encoding === undefined &&
+    bytes.length <= settings.maxCapacity &&
+    startsLikeUtf8WithoutBom(bytes)
   );
 }
 

@@ -1,10 +1,10 @@
 // Text is UTF-8 inside the library. So that every JS string round-trips, a lone surrogate is
 // encoded in three bytes like any other code point: https://simonsapin.github.io/wtf-8/
 import type { OutputBuffer } from '../../types/values.js';
-import { failureOf, JsonError, outOfMemory } from '../core/failure/errors.js';
-import { withCommas } from '../core/failure/wording.js';
-import { addon } from '../core/native/addon.js';
-import { constants } from 'node:buffer';
+import { addon } from '../addon/load.js';
+import { failureOf, JsonError, outOfMemory } from '../base/errors.js';
+import { MAX_STRING_LENGTH } from '../base/host.js';
+import { withCommas } from '../base/wording.js';
 
 /** Up to this length, decoding ASCII in JS measured faster than a native call. */
 const MAX_JS_DECODE_BYTES = 24;
@@ -33,7 +33,7 @@ export function measureText(
 }
 
 export function stringTooLong(): JsonError {
-  const limit = withCommas(constants.MAX_STRING_LENGTH);
+  const limit = withCommas(MAX_STRING_LENGTH);
   const reason = `A JS string cannot be longer than ${limit} characters.`;
   return new JsonError(failureOf('CAPACITY', reason, 'Work with bytes instead.'));
 }
@@ -46,8 +46,8 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
     for (let i = 0; i < length; i++) all |= units[i] = bytes[start + i];
     if (all < 0x80) return String.fromCharCode.apply(null, units);
   } else if (
-    length > constants.MAX_STRING_LENGTH &&
-    measureText(bytes, start, end, false)[Extent.Units] > constants.MAX_STRING_LENGTH
+    length > MAX_STRING_LENGTH &&
+    measureText(bytes, start, end, false)[Extent.Units] > MAX_STRING_LENGTH
   ) {
     throw stringTooLong();
   }

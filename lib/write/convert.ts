@@ -1,8 +1,8 @@
 // The steps that replace a value before it is written: `toJSON`, the replacer and unboxing, as in
 // https://tc39.es/ecma262/#sec-serializejsonproperty, plus our own step for elements and nodes.
-import { types } from 'node:util';
-import type { ReplacerFunction } from '../options/write.js';
+import { types } from '../base/host.js';
 import { exactJsonOf, inheritedToJson } from './exact.js';
+import type { ReplacerFunction } from './options.js';
 
 export interface WriterConfig {
   /** One level of indentation. */

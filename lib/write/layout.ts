@@ -1,13 +1,12 @@
 // Minifies and indents JSON text. The results may be scratch memory: use them at once.
-import { JsonError, outOfMemory, toError } from '../core/failure/errors.js';
-import { encodeText } from '../core/input/encode.js';
-import { MAX_BYTES } from '../core/memory/allocate.js';
-import { scratchBytes } from '../core/memory/scratch.js';
-import { addon } from '../core/native/addon.js';
-import type { ReadSettings } from '../core/options/read.js';
+import { addon } from '../addon/load.js';
+import { JsonError, outOfMemory, toError } from '../base/errors.js';
+import { MAX_BYTES, type ReadSettings } from '../base/options.js';
 import type { Document } from '../document/document.js';
+import { scratchBytes } from '../memory/pool.js';
 import { PlainWriter } from '../reader/plain-writer.js';
 import { readCarefully } from '../reader/whole-text.js';
+import { encodeText } from '../text/encode.js';
 import type { Origin } from '../text/origin.js';
 
 /** Removes the white space outside strings. Returns `undefined` if a string is unterminated. */

@@ -1,4 +1,4 @@
-import { constants } from 'node:buffer';
+import { MAX_STRING_LENGTH } from '../base/host.js';
 import { stringTooLong } from '../text/utf8.js';
 
 /** A longer string is escaped in pieces: Node 26's `JSON.stringify` aborts on a string of 256 MB. */
@@ -35,7 +35,7 @@ export function quote(text: string): string {
   let quoted = '"';
   for (let start = 0, end; start < text.length; start = end) {
     const piece = escapePiece(text, start, (end = endOfPiece(text, start)));
-    if (quoted.length + piece.length >= constants.MAX_STRING_LENGTH) throw stringTooLong();
+    if (quoted.length + piece.length >= MAX_STRING_LENGTH) throw stringTooLong();
     quoted += piece;
   }
   return `${quoted}"`;

@@ -1,5 +1,5 @@
 // Finds the async iterables and elements inside a value. waiting-values.ts explains why.
-import { types } from 'node:util';
+import { types } from '../base/host.js';
 
 /**
  * Reading property descriptors runs no getter, but measured as slow as writing the value. After this

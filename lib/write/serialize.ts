@@ -1,8 +1,9 @@
 // Writes a whole value at once, as a string or as bytes.
-import { constants } from 'node:buffer';
 import type { OutputBuffer } from '../../types/values.js';
-import { JsonError } from '../core/failure/errors.js';
-import { allocateUnsafe, MAX_BYTES } from '../core/memory/allocate.js';
+import { JsonError } from '../base/errors.js';
+import { MAX_STRING_LENGTH } from '../base/host.js';
+import { MAX_BYTES } from '../base/options.js';
+import { allocateUnsafe } from '../memory/allocate.js';
 import { checkHeapFor } from '../memory/heap-guard.js';
 import { stringTooLong, textOf } from '../text/utf8.js';
 import type { WriterConfig } from './convert.js';
@@ -34,7 +35,7 @@ export function serialize(value: unknown, config: WriterConfig): string {
   let whole = '';
   const single = inPieces(value, config, (piece) => {
     const text = typeof piece === 'string' ? piece : textOf(piece);
-    if (whole.length + text.length > constants.MAX_STRING_LENGTH) throw stringTooLong();
+    if (whole.length + text.length > MAX_STRING_LENGTH) throw stringTooLong();
     // `byteLength` also makes V8 flatten the concatenated string, which frees its many small parts.
     checkHeapFor(whole.length + text.length, Buffer.byteLength(text, 'utf8'));
     whole += text;

@@ -1,10 +1,10 @@
 // An iterative `JSON.stringify` that can pause between any two values. It hands every plain subtree
 // (see prescan.ts) to the built-in `JSON.stringify`.
-import { describeValue } from '../core/failure/wording.js';
-import { encodeText } from '../core/input/encode.js';
-import { MAX_DEPTH } from '../core/options/read.js';
+import { MAX_DEPTH } from '../base/options.js';
+import { describeValue } from '../base/wording.js';
 import { describePointer, joinPointer } from '../document/pointer.js';
 import { toOutput } from '../memory/buffers.js';
+import { encodeText } from '../text/encode.js';
 import { textOf } from '../text/utf8.js';
 import { convert, Verbatim, type WriterConfig } from './convert.js';
 import { indentText } from './layout.js';

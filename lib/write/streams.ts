@@ -1,11 +1,16 @@
 // Drives a serializer into a Node stream. It honours backpressure, and yields to the event loop.
 import type { Readable, Transform, TransformCallback } from 'node:stream';
-import { nodeStream } from '../source/node-stream.js';
+import { nodeStream } from '../source/pull.js';
 import { yieldToEventLoop } from '../source/waiting.js';
 import type { WriterConfig } from './convert.js';
 import { Pause, Serializer } from './serializer.js';
 import { Sources } from './sources.js';
-import { guardOpenContainers, guardReadAhead, guardStreams, rowGuard } from './waiting-values.js';
+import {
+  catchErrorsOfNestedStreams,
+  guardReadAhead,
+  guardStreams,
+  rowGuard,
+} from './waiting-values.js';
 
 export type Format = 'lines' | 'array';
 
@@ -70,7 +75,7 @@ class StreamWriter {
   async finish(depth: number, root: unknown): Promise<void> {
     const { serializer, stream } = this;
     while (!stream.destroyed && !this.tryFinish(depth)) {
-      guardOpenContainers(serializer.stack, root);
+      catchErrorsOfNestedStreams(serializer.stack, root);
       if (!this.readerWantsMore) {
         await new Promise<void>((resolve) => (this.wake = resolve));
       } else if (serializer.bytes || serializer.text.length >= CHUNK_LENGTH) {
@@ -87,7 +92,7 @@ class StreamWriter {
       }
       if (this.chunks < CHUNKS_PER_TURN) continue;
       this.chunks = 0;
-      guardOpenContainers(serializer.stack, root);
+      catchErrorsOfNestedStreams(serializer.stack, root);
       await yieldToEventLoop();
     }
   }

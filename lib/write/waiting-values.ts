@@ -2,7 +2,7 @@
 // unhandled error, which would end the process, and a borrowed element may go stale. So each stream
 // gets an error listener, and each element's JSON is cached.
 import type { Readable } from 'node:stream';
-import { deferErrors } from '../source/early-errors.js';
+import { deferErrors } from '../source/pull.js';
 import { saveBorrowedJson } from './exact.js';
 import { isObject, search, Search, storedValue, type Finder } from './search.js';
 
@@ -31,7 +31,7 @@ export function rowGuard(): (row: unknown) => void {
  * a container in a data property was searched with its parent. That leaves the containers that came
  * from an async iterable, a getter, a `toJSON` or a replacer.
  */
-export function guardOpenContainers(stack: readonly Frame[], root: unknown): void {
+export function catchErrorsOfNestedStreams(stack: readonly Frame[], root: unknown): void {
   for (let i = stack.length - 1; i >= 0 && !stack[i].isGuarded; i--) {
     const { value } = stack[i];
     const parent = i > 0 ? stack[i - 1] : undefined;

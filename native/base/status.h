@@ -1,4 +1,4 @@
-// The result of a native call. Must match lib/core/native/protocol.ts.
+// The result of a native call. Must match lib/addon/protocol.ts.
 #pragma once
 
 #include <cstdint>

@@ -31,7 +31,7 @@ class JsStrings final : public StringMaker {
   }
 
   // Returns the program's strings to JS: a single string directly, and several as an array. The
-  // array is built by calling `gather` (lib/core/program/runner.ts) with the strings as arguments,
+  // array is built by calling `gather` (lib/parse/program/runner.ts) with the strings as arguments,
   // which measured far faster than setting its items one by one.
   napi_value all(size_t count, napi_value gather) {
     constexpr size_t kMaxArguments = 4096;

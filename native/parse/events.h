@@ -16,7 +16,7 @@ class EventRewriter {
   // `table` gets the number of events with data, and then four offsets for each: the start and the
   // end of its name, and of the last event ID. Four more follow, for the state after the last
   // event. A start of 0 stands for the name or the ID from before the text.
-  // lib/events/event-keys.ts reads the table.
+  // lib/stream/events/event-keys.ts reads the table.
   Text rewrite(Text text, View<uint32_t> table);
 
  private:

@@ -6,7 +6,7 @@
 
 namespace tapejson {
 
-// How the documents are delimited. Must match lib/core/native/protocol.ts.
+// How the documents are delimited. Must match lib/addon/protocol.ts.
 enum class Framing : uint32_t {
   kNone,
   kLines,         // One document per line. The text ends at the end of a line.

@@ -1,5 +1,5 @@
 // One ArrayBuffer that holds a parse's settings and its results: header, tape, strings, and a copy
-// of the source. Must match lib/tape/arena.ts, and ArenaField in lib/core/native/protocol.ts.
+// of the source. Must match lib/tape/arena.ts, and ArenaField in lib/addon/protocol.ts.
 #pragma once
 
 #include "../base/status.h"

@@ -1,5 +1,5 @@
 // The layout of a program: instructions for a stack machine, which JS runs to build values.
-// Children come before their container. Must match lib/core/program/layout.ts, which explains each
+// Children come before their container. Must match lib/parse/program/layout.ts, which explains each
 // instruction.
 #pragma once
 

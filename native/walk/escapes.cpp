@@ -58,7 +58,7 @@ inline size_t findBackslash(Text text, size_t at) {
   return found ? static_cast<size_t>(static_cast<const uint8_t*>(found) - text.data) : text.size;
 }
 
-// Must match PLAIN_NAME in lib/core/decoder/plan.ts.
+// Must match PLAIN_NAME in lib/decode/plan.ts.
 inline bool isPlainNameCharacter(uint32_t point) {
   return (point | 0x20) - 'a' < 26 || point - '0' <= ':' - '0' || point == '_' || point == '$' ||
          point == '@' || point == '.' || point == '-';

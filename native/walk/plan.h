@@ -1,5 +1,5 @@
 // A plan is the compiled form of a decoder's selection: a graph of plan nodes in 32-bit words.
-// lib/core/decoder/plan.ts writes it. Every read is bounds-checked, because JS can write to this
+// lib/decode/plan.ts writes it. Every read is bounds-checked, because JS can write to this
 // memory.
 #pragma once
 
@@ -8,7 +8,7 @@
 namespace tapejson {
 
 // Flags: the JSON types that a plan node accepts, and how it builds them.
-// Must match lib/core/decoder/selection.ts, which explains them.
+// Must match lib/decode/selection.ts, which explains them.
 struct Accepts {
   static constexpr uint32_t kNull = 1;
   static constexpr uint32_t kBoolean = 2;
@@ -79,7 +79,7 @@ class Plan {
   }
 
  private:
-  // The hash of a key must match hashOf in lib/core/decoder/plan.ts.
+  // The hash of a key must match hashOf in lib/decode/plan.ts.
   static constexpr uint32_t kHeadMultiplier = 0x9E3779B1;
   static constexpr uint32_t kMixMultiplier = 0x85EBCA6B;
 

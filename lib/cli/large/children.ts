@@ -1,5 +1,5 @@
-import { toError } from '../../core/failure/errors.js';
-import { activeKernel } from '../../core/native/kernels.js';
+import { activeKernel } from '../../addon/kernels.js';
+import { toError } from '../../base/errors.js';
 import type { Document } from '../../document/document.js';
 import { DocumentReader } from '../../document/read.js';
 import type { Scanner } from '../../reader/scanner.js';

@@ -1,12 +1,12 @@
 // Runs a command on one document in bounded memory, reading it several times if necessary:
 // of repeated keys the last one wins, and which is last is only known at the end of a pass.
-import { toError, toFailure } from '../../core/failure/errors.js';
-import type { ReadSettings } from '../../core/options/read.js';
+import { toError, toFailure } from '../../base/errors.js';
+import type { ReadSettings } from '../../base/options.js';
+import { FailureCollector } from '../../document/diagnose.js';
 import { Evaluation } from '../../query/evaluation.js';
 import { ReadStatus } from '../../reader/fault.js';
-import { FailureCollector } from '../../reader/mistakes.js';
 import { chunksOf } from '../../source/chunks.js';
-import { readChunks } from '../../source/gather.js';
+import { readChunks } from '../../source/workspace.js';
 import { Skimmer, type ChildBatch, type Visitor } from '../../stream/skimmer.js';
 import type { Route } from '../extraction.js';
 import type { Input } from '../input.js';

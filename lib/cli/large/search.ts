@@ -1,6 +1,6 @@
 import type { Failure } from '../../../types/failure.js';
-import { failureOf } from '../../core/failure/errors.js';
-import { withCommas, quote, withArticle } from '../../core/failure/wording.js';
+import { failureOf } from '../../base/errors.js';
+import { withCommas, quote, withArticle } from '../../base/wording.js';
 import { leadingZero } from '../../document/pointer.js';
 import { PointerTracker } from '../../stream/pointer-tracker.js';
 import type { ChildBatch, Visitor } from '../../stream/skimmer.js';

@@ -1,0 +1,112 @@
+import type { Readable, Transform } from 'node:stream';
+import type {
+  AbortOptions,
+  IgnoredArgument,
+  Replacer,
+  StringifyOptions,
+} from '../../types/options.js';
+import type { OutputBuffer } from '../../types/values.js';
+import { checkChoice } from '../base/arguments.js';
+import { ownOptions, MAX_DEPTH, resolveOptions, type Rules } from '../base/options.js';
+import { parse } from '../parse/parse.js';
+import { ABORT_DEFAULTS, ABORT_RULES } from '../source/options.js';
+import { SpelledNumber, type WriterConfig } from './convert.js';
+import {
+  readReplacer,
+  readSpace,
+  WRITE_DEFAULTS,
+  WRITE_RULES,
+  type WriteSettings,
+} from './options.js';
+import { serialize, serializeToBytes } from './serialize.js';
+import { readableOf, transformOf, type Format } from './streams.js';
+
+const STREAM_DEFAULTS = { ...WRITE_DEFAULTS, ...ABORT_DEFAULTS };
+const STREAM_RULES = { ...WRITE_RULES, ...ABORT_RULES };
+const MANY_DEFAULTS = { ...STREAM_DEFAULTS, format: 'lines' as Format };
+const MANY_RULES: Rules<typeof MANY_DEFAULTS> = {
+  ...STREAM_RULES,
+  format: (value, name) => checkChoice(value, name, ['lines', 'array']),
+};
+
+function keepSpelling(text: string): unknown {
+  return String(Number(text)) === text ? Number(text) : new SpelledNumber(text);
+}
+
+const expand = (json: string | Buffer): unknown =>
+  parse(json, { maxDepth: MAX_DEPTH, numbers: keepSpelling });
+
+function configFor({ indent, sortKeys, replacer }: WriteSettings): WriterConfig {
+  const isFunction = typeof replacer === 'function';
+  // A subtree is reindented by replacing its line breaks, which fails if `indent` contains one.
+  const mustExpand = sortKeys || replacer !== undefined || indent.includes('\n');
+  return {
+    indent,
+    sortKeys,
+    replacer: isFunction ? replacer : undefined,
+    keys: isFunction ? undefined : replacer,
+    lossless: false,
+    expand: mustExpand ? expand : undefined,
+  };
+}
+
+const DEFAULT_CONFIG = configFor(WRITE_DEFAULTS);
+
+/**
+ * Like `JSON.stringify`, but also writes a `bigint`, a `JsonElement` or a `JsonNode` with every
+ * digit. Each `toJSON` and replacer call happens once. A getter may run twice, and its last value
+ * is written.
+ * @throws TypeError for a cycle, and where `JSON.stringify` would return `undefined`.
+ */
+export function stringify(value: unknown, options?: StringifyOptions | IgnoredArgument): string;
+/** The same, with the arguments of `JSON.stringify`. */
+export function stringify(
+  value: unknown,
+  replacer: Replacer | null | undefined,
+  space?: number | string,
+): string;
+export function stringify(value: unknown, given?: unknown, space?: unknown): string {
+  if (given === undefined && space === undefined) return serialize(value, DEFAULT_CONFIG);
+  const second = ownOptions(given);
+  const hasOptions = typeof second === 'object' && second !== null && !Array.isArray(second);
+  const settings = hasOptions
+    ? resolveOptions(second, WRITE_RULES, WRITE_DEFAULTS)
+    : { ...WRITE_DEFAULTS, replacer: readReplacer(second) };
+  const indent = settings.indent || readSpace(space);
+  return serialize(value, configFor({ ...settings, indent }));
+}
+
+/** Like `stringify`, but returns up to 4 GiB of UTF-8, which is more than a string can hold. */
+export function stringifyBytes(
+  value: unknown,
+  options?: StringifyOptions | IgnoredArgument,
+): OutputBuffer {
+  const own = ownOptions(options);
+  if (own === undefined) return serializeToBytes(value, DEFAULT_CONFIG);
+  return serializeToBytes(value, configFor(resolveOptions(own, WRITE_RULES, WRITE_DEFAULTS)));
+}
+
+/**
+ * Like `stringify`, as a stream of any length. An async iterable in the value is written as an
+ * array. The value is read lazily, so do not modify it until the stream ends. An error or an abort
+ * destroys the stream and closes the async iterables.
+ */
+export function stringifyStream(
+  value: unknown,
+  options?: StringifyOptions & AbortOptions,
+): Readable {
+  const settings = resolveOptions(options, STREAM_RULES, STREAM_DEFAULTS);
+  return readableOf(value, configFor(settings), settings.signal);
+}
+
+/** A `Transform` from values to bytes: NDJSON by default, or one array with `format: 'array'`. */
+export function createStringifyStream(
+  options?: StringifyOptions & AbortOptions & { format?: 'lines' | 'array' | undefined },
+): Transform {
+  const settings = resolveOptions(options, MANY_RULES, MANY_DEFAULTS);
+  if (settings.format === 'lines' && settings.indent !== '')
+    throw new TypeError(
+      "Expected no indent for format: 'lines', where a value has one line. Pass format: 'array'.",
+    );
+  return transformOf(settings.format, configFor(settings), settings.signal);
+}
