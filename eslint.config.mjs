@@ -8,7 +8,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.ts', '*.mts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -17,10 +17,22 @@ export default defineConfig(
     },
   },
   {
-    // Test runners fake or remove these. lib/core/host/ and Node's modules have what to use instead.
+    // Test runners fake or remove these. lib/base/ and Node's modules have what to use instead.
     files: ['lib/**/*.ts'],
     ignores: ['lib/cli/**'],
     rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              group: ['node:*'],
+              allowTypeImports: true,
+              message: 'Use process.getBuiltinModule: see lib/base/host.ts.',
+            },
+          ],
+        },
+      ],
       'no-restricted-globals': [
         'error',
         'setImmediate',
@@ -38,7 +50,7 @@ export default defineConfig(
   {
     // The ignored code runs once, and not for each request or stream.
     files: ['lib/**/*.ts'],
-    ignores: ['lib/cli/**', 'lib/schema/**', 'lib/core/lazy-class.ts', 'lib/server/nest.ts'],
+    ignores: ['lib/cli/**', 'lib/decode/schema/**', 'lib/server/nest.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

@@ -36,7 +36,7 @@ describe('where the addon cannot load', () => {
   it('works on, after one warning for all copies and workers', () => {
     const { status, stdout, stderr } = run(
       '',
-      `${USE} delete require.cache[require.resolve('./dist')]; require('./dist');
+      `${USE} for (const name in require.cache) delete require.cache[name]; require('./dist');
        new (require('node:worker_threads').Worker)("require('./dist')", { eval: true });`,
     );
     expect([status, stdout]).toEqual([0, 'js 1 1\n']);
@@ -55,21 +55,25 @@ describe('where the addon cannot load', () => {
 
   it.each([
     ['a bundle', [], /inside a bundle/],
-    ['a traced deployment', ['dist/parts/x'], /a deployment has traced/],
-    ['a blocked script', ['dist/parts/x', 'native/locate.cjs'], /blocked .* `npx tapejson build`/],
+    ['a traced deployment', ['dist/fallback.js'], /a deployment has traced/],
+    [
+      'a blocked script',
+      ['dist/fallback.js', 'native/locate.cjs'],
+      /blocked .* `npx tapejson build`/,
+    ],
     [
       'a failed compile',
-      ['dist/parts/x', 'native/locate.cjs', 'build/failed'],
+      ['dist/fallback.js', 'native/locate.cjs', 'build/failed'],
       /failed to compile/,
     ],
     [
       'another platform',
-      ['dist/parts/x', 'native/locate.cjs', 'prebuilds/x'],
+      ['dist/fallback.js', 'native/locate.cjs', 'prebuilds/x'],
       /no binary for this/,
     ],
     [
       'a damaged binary',
-      ['dist/parts/x', 'native/locate.cjs', 'build/Release/tapejson.node'],
+      ['dist/fallback.js', 'native/locate.cjs', 'build/Release/tapejson.node'],
       /does not suit this machine/,
     ],
   ])('names the remedy for %s', (name, present, remedy) => {

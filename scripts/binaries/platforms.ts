@@ -3,7 +3,7 @@ export interface Platform {
   readonly system: 'linux' | 'darwin' | 'win32';
   readonly arch: 'x64' | 'arm64';
   readonly libc?: 'glibc' | 'musl';
-  /** Where the package looks for its binary: see lib/core/native/binary.ts. */
+  /** Where the package looks for its binary: see lib/addon/load.ts. */
   readonly file: string;
 }
 

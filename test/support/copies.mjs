@@ -1,16 +1,19 @@
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 
 /** Runs the package's JS again, as a test runner, a reload or a second bundle does. */
 export function loadCopy({ warm = true, addon = process.env.TAPEJSON_ADDON ?? '' } = {}) {
   const require = createRequire(import.meta.url);
   const path = require.resolve('tapejson');
-  const first = require.cache[path];
+  const first = Object.entries(require.cache).filter(([file]) => dirname(file) === dirname(path));
   const { TAPEJSON_WARM = '', TAPEJSON_ADDON = '' } = process.env;
-  delete require.cache[path];
+  for (const [file] of first) delete require.cache[file];
   Object.assign(process.env, { TAPEJSON_WARM: warm ? '1' : '0', TAPEJSON_ADDON: addon });
   const copy = require(path);
   Object.assign(process.env, { TAPEJSON_WARM, TAPEJSON_ADDON });
-  require.cache[path] = first;
+  for (const file of Object.keys(require.cache))
+    if (dirname(file) === dirname(path)) delete require.cache[file];
+  Object.assign(require.cache, Object.fromEntries(first));
   return copy;
 }
 
