@@ -21,7 +21,7 @@ import { checkInput } from '../text/check-input.js';
 import { excerpt, hasLocation } from '../text/excerpt.js';
 import { toText, unshared, type Text } from '../text/input.js';
 import { JS_STRING, Locator } from '../text/origin.js';
-import { transientReader } from './read.js';
+import { transientReader } from './owned.js';
 
 function listFailures({ bytes, origin }: Text, settings: ReadSettings): Failure[] {
   const reader = new Reader(settings, origin.encoding === JS_STRING);

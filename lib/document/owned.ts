@@ -6,7 +6,7 @@
 import type { Failure } from '../../types/failure.js';
 import { activeKernel } from '../addon/kernels.js';
 import { toError } from '../base/errors.js';
-import type { ReadSettings } from '../base/options.js';
+import { READ_DEFAULTS, type ReadSettings } from '../base/options.js';
 import { asBuffer, copyBytes, PooledBytes } from '../memory/buffers.js';
 import { borrow, lease, type Kind, type Lease } from '../memory/pool.js';
 import { regionsFor } from '../tape/arena.js';
@@ -173,4 +173,20 @@ export function copySource(document: Document, start: number, end: number): Docu
   copy.reload = reloadPrivately.bind(undefined, copy, save(document.source, start, end));
   copy.evict();
   return copy;
+}
+
+/** Pooled readers, for documents that do not outlive the call that parses them. */
+const READERS: Kind<DocumentReader> = {
+  ...REUSED_ARENAS,
+  create: () => new DocumentReader(new Memory(true), READ_DEFAULTS, 0),
+  bytesOf: ({ memory }) => memory.usage,
+};
+
+/** A shared reader. Run no user code while its document is in use: a nested parse overwrites it. */
+export function transientReader(settings: ReadSettings, length: number): DocumentReader {
+  if (length > READERS.maxCapacity) return privateReader(settings);
+  const reader = borrow(READERS, length);
+  if (reader.settings !== settings) reader.settings = settings;
+  reader.kernel = activeKernel();
+  return reader;
 }

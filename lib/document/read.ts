@@ -1,12 +1,11 @@
 // Parses a text to a tape: with simdjson, or with the careful reader if simdjson rejects it.
 import type { Failure } from '../../types/failure.js';
-import { activeKernel } from '../addon/kernels.js';
 import { addon } from '../addon/load.js';
 import { Status } from '../addon/protocol.js';
 import { outOfMemory, toFailure } from '../base/errors.js';
-import { READ_DEFAULTS, type ReadSettings } from '../base/options.js';
+import { type ReadSettings } from '../base/options.js';
 import { paceCollections } from '../memory/pacing.js';
-import { borrow, countDocument, type Kind } from '../memory/pool.js';
+import { countDocument } from '../memory/pool.js';
 import { TapeWriter } from '../reader/tape-writer.js';
 import { readInSlices } from '../reader/whole-text.js';
 import type { Arena } from '../tape/arena.js';
@@ -15,11 +14,10 @@ import { isContainer, Layout, tagAt } from '../tape/tape.js';
 import { needsNoConversion, toText, unshared, type Text } from '../text/input.js';
 import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { Document } from './document.js';
-import { privateReader, REUSED_ARENAS } from './owned.js';
 
 /**
  * Parses one document after another into the same memory. Rare cases are in separate methods, so
- * that V8 inlines the common path. That saved a tenth of the time on short rows.
+ * that V8 inlines the common path. Short rows take a tenth longer without that.
  */
 export class DocumentReader {
   readonly document = new Document();
@@ -131,23 +129,6 @@ export class DocumentReader {
     document.hasKeysToRemove = settings.protoKeys === 'remove';
     return undefined;
   }
-}
-
-// A pooled reader, for documents that do not outlive the call that parses them.
-
-const READERS: Kind<DocumentReader> = {
-  ...REUSED_ARENAS,
-  create: () => new DocumentReader(new Memory(true), READ_DEFAULTS, 0),
-  bytesOf: ({ memory }) => memory.usage,
-};
-
-/** A shared reader. Run no user code while its document is in use: a nested parse overwrites it. */
-export function transientReader(settings: ReadSettings, length: number): DocumentReader {
-  if (length > READERS.maxCapacity) return privateReader(settings);
-  const reader = borrow(READERS, length);
-  if (reader.settings !== settings) reader.settings = settings;
-  reader.kernel = activeKernel();
-  return reader;
 }
 
 // Runs simdjson on the thread pool. The bytes must be ours alone, so that nothing changes them.

@@ -10,7 +10,7 @@ import {
   resolveOptions,
   type ReadSettings,
 } from '../base/options.js';
-import { transientReader } from '../document/read.js';
+import { transientReader } from '../document/owned.js';
 import { toOutput } from '../memory/buffers.js';
 import { checkInput } from '../text/check-input.js';
 import { toText, unshared } from '../text/input.js';
