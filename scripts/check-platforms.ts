@@ -27,8 +27,8 @@ const SMOKE = 'test/consumer/smoke.mjs';
 const ON_WINDOWS = [
   'conformance',
   'streams',
-  'many',
-  'members',
+  'stream-many',
+  'stream-object',
   'compressed',
   'async',
   'command',
@@ -37,8 +37,9 @@ const ON_WINDOWS = [
 
 /** `npm test` and the newest Node run the whole suite. The other Nodes run what depends on their V8 or modules. */
 const VERSION_DEPENDENT = [
-  ...['loading', 'fallback', 'conformance', 'compressed', 'test/async.', 'test/parse.', 'walk'],
-  ...['cold', 'escaped-keys', 'encodings', 'strings', 'to-json', 'refusals', 'web'],
+  ...['loading', 'fallback', 'conformance', 'compressed', 'test/async.', 'test/parse.'],
+  ...['parse-fast-path', 'server-errors', 'web-sources'],
+  ...['cold-start', 'escaped-keys', 'encodings', 'string-cache', 'to-json'],
 ];
 /** Slow tests of the command and the docs, whose code the other tests also run without the addon. */
 const SLOW = ['command-large', 'docs'].map((name) => `--exclude=test/${name}.test.mjs`);
@@ -76,7 +77,7 @@ function kernels(): void {
     );
     strictEqual(run(emulated, [SMOKE], { env: PREBUILT }).trim(), 'arm64');
     const env = { ...PREBUILT, TAPEJSON_TEST_NODE: emulated };
-    const tests = ['conformance', 'test/failures', 'tape.test', 'vectors.test'];
+    const tests = ['conformance', 'syntax-errors', 'tape.test', 'simd.test'];
     const output = run(process.execPath, [...VITEST, '--reporter=verbose', ...tests], { env });
     strictEqual(
       output.includes('the arm64 kernel') && output.includes('the fast path on arm64'),

@@ -5,7 +5,7 @@ import { execFileSync } from 'node:child_process';
 import { allocPadded, parseDocument, Parser, tryParse } from 'tapejson';
 import { command } from './command.mjs';
 import { growth } from './growth.mjs';
-import { refusals } from './refusals.mjs';
+import { refusals } from './refused-bodies.mjs';
 import { sockets } from './sockets.mjs';
 
 function huge() {
