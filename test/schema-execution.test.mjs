@@ -136,6 +136,10 @@ describe("runs the application's own schema", () => {
     expect(() => twice.tryParse('{"type":"a"}')).toThrow(/Duplicate discriminator/);
   });
 
+  it("and does not take the string 'promise' for one", () => {
+    expect(decoder(z3.enum(['a'])).tryParse('"promise"').error.code).toBe('SCHEMA_MISMATCH');
+  });
+
   it('with the code that z.compile made for it', () => {
     const schema = z.compile(z.object({ n: z.number().refine((n) => n > 0) }));
     const compiled = vi.spyOn(schema, 'safeParse');

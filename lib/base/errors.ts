@@ -58,10 +58,7 @@ export const ErrorCode = Object.freeze(
   Object.fromEntries([...TEXT_CODES, ...OTHER_CODES].map((code) => [code, code])),
 ) as { readonly [C in Code]: C };
 
-/** @internal */
-export function isTextCode(code: Code): boolean {
-  return (TEXT_CODES as readonly Code[]).includes(code);
-}
+const isTextCode = (code: Code): boolean => (TEXT_CODES as readonly Code[]).includes(code);
 
 const DETAILS = ['code', 'offset', 'line', 'column', 'pointer', 'issues', 'file'] as const;
 

@@ -1,3 +1,4 @@
+// Checks options against their rules, and has the rules for reading and for building values.
 import type { Result } from '../../types/failure.js';
 import type { NumberMode, Reviver, Syntax } from '../../types/options.js';
 import {
@@ -12,7 +13,7 @@ import { attempt, toFailure } from './errors.js';
 import { quote } from './wording.js';
 
 /** Validates one option, and returns its setting. */
-export type Rule<T> = (value: unknown, name: string) => T;
+type Rule<T> = (value: unknown, name: string) => T;
 
 /** The options that a function takes, each with its rule. */
 export type Rules<T> = { readonly [K in keyof T]?: Rule<T[K]> };
@@ -85,10 +86,10 @@ export function resolveOptions<T extends object>(
   return settings;
 }
 
-// `JSON.parse` and `JSON.stringify` ignore an unusable second argument, so code such as
-// `lines.map(JSON.parse)` works. This library rejects one, except in the two cases below.
-
 /**
+ * `JSON.parse` and `JSON.stringify` ignore an unusable second argument, so `lines.map(JSON.parse)`
+ * works. This library rejects one, except in two cases.
+ *
  * Returns the second argument, or `undefined` if it is an array index from `map` and the like, or
  * the headers that axios passes to `transformResponse` and `transformRequest`.
  */
@@ -179,8 +180,6 @@ export const NO_REVIVER_RULES: Rules<ParseSettings> = {
 export function hasCallbacks(settings: ValueSettings): boolean {
   return settings.reviver !== undefined || typeof settings.numbers === 'function';
 }
-
-// Tells the library's failures from the errors that the user's callbacks throw.
 
 /** Like `attempt`, but rethrows whatever a callback throws, even if it is one of our errors. */
 export function attemptBuild<S extends ValueSettings, T>(

@@ -33,9 +33,9 @@ function handleFor(source: unknown, rawOptions: object, decoding: Decoding): Han
 
 /**
  * Creates a decoder from a Standard Schema, such as one of zod, ArkType or valibot. The decoder
- * builds only the members that the schema can read, with an exact `bigint` where
- * the schema declares one, and returns the schema's output. The `fields` option selects more
- * members, and decides how the members that it names are built.
+ * builds only the members that the schema can read, with an exact `bigint` where the schema
+ * declares one, and returns the schema's output. The `fields` option selects more members, and
+ * decides how the members that it names are built.
  *
  * Create the decoder once and reuse it. None of the schema's code runs before the first document.
  * @throws TypeError for invalid fields or options.

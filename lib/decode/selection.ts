@@ -23,7 +23,7 @@ export const enum Accepts {
 }
 
 /** A discriminated union: the value of the member `key` chooses the object's selection. */
-export interface Cases {
+interface Cases {
   readonly key: string;
   /** The key `undefined` is for an object that lacks the member. */
   readonly byValue: ReadonlyMap<unknown, Selection>;

@@ -3,8 +3,8 @@ import type { StandardResult, StandardSchemaV1 } from '../../types/decoder.js';
 import type { Selection } from './selection.js';
 
 /**
- * A schema with this member only picks: it has what that other schema reads built, and runs its own
- * `validate`.
+ * Fastify's `pick` puts a route's schema under this key. The decoder then builds what that schema
+ * reads, but does not run it.
  */
 export const PICK = Symbol.for('tapejson.pick');
 

@@ -110,7 +110,7 @@ function visitBuffered(
 }
 
 /** Yields each document as a borrowed element, or as `[key, element]` in a stream with keys. */
-export class ElementIterator extends PullIterator<JsonElement | [string, JsonElement]> {
+class ElementIterator extends PullIterator<JsonElement | [string, JsonElement]> {
   poll(): Next {
     const { pump } = this;
     const { batches, config } = pump;

@@ -14,7 +14,7 @@ import { readChunks } from '../source/workspace.js';
 import { Skimmer, type Visitor } from './skimmer.js';
 
 /** Validates one document chunk by chunk, in bounded memory. Returns the type of its root. */
-export async function validateChunks(
+async function validateChunks(
   chunks: Chunks,
   settings: ReadSettings & AbortSettings,
 ): Promise<Result<JsonType>> {

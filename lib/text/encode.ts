@@ -45,7 +45,7 @@ function loadTest(): Test {
 }
 
 /** True only if no character is past U+00FF. It reads no characters, so false means unknown. */
-export function isKnownOneByte(text: string): boolean {
+function isKnownOneByte(text: string): boolean {
   if (text.length < MIN_LENGTH || !isNative) return false;
   if (isOneByte === undefined && (charactersUntilLoad -= text.length) > 0) return false;
   return (isOneByte ??= loadTest())(text);

@@ -96,8 +96,6 @@ export function looksLikeJsonSchema(value: Keywords): boolean {
   );
 }
 
-// Translates a library's graph of schema objects into keywords, with no recursion.
-
 /** A lazy schema that returns a new schema on every call never ends, so the traversal is capped. */
 const MAX_SCHEMAS = 50_000;
 const MAX_DEPTH = 256;
@@ -106,7 +104,7 @@ const MAX_DEPTH = 256;
 export type Refer<Schema> = (inner: Schema) => Keywords;
 type Describe<Schema> = (schema: Schema, refer: Refer<Schema>) => Keywords;
 
-/** Returns the keywords of `root` and of every schema it reaches. Those past the caps are OPAQUE. */
+/** The keywords of `root` and of every schema it reaches, with no recursion. Past the caps, OPAQUE. */
 export function translate<Schema>(root: Schema, describe: Describe<Schema>): Map<Schema, Keywords> {
   const all = new Map<Schema, Keywords>([[root, {}]]);
   for (let level = [root], depth = 0; level.length > 0; depth++) {

@@ -96,7 +96,7 @@ export class EventData {
  * A location in an event's multi-line data. The data's lines are not adjacent in the stream, where field
  * names and other fields come between them, so `advance` jumps to the next line's start at each LF.
  */
-export class DataOrigin extends Origin {
+class DataOrigin extends Origin {
   /** `starts` has the location of each data line, and `current` is on line `index`. */
   constructor(
     private readonly starts: readonly Origin[],

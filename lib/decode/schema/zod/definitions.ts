@@ -11,7 +11,7 @@ export interface Check {
 }
 
 /** Each type of schema has only some of these members. */
-export interface Definition {
+interface Definition {
   /** In zod 4, the type's name. In zod 3, the inner schema of an array, a promise or a brand. */
   readonly type: string | ZodSchema;
   /** This member and the next six exist only in zod 3. */

@@ -68,9 +68,9 @@ function toResult(outcome: Outcome): ValidationResult {
   if (outcome.success)
     return outcome.data instanceof Refused ? outcome.data : { value: outcome.data };
   const { issues } = outcome.error;
-  for (const issue of issues as readonly { toJSON?: unknown; received?: unknown }[]) {
+  for (const issue of issues as unknown as Record<string, unknown>[]) {
     // Zod 3 passes an async `preprocess`'s promise on to the schema, as if it were the value.
-    if (issue.received === 'promise') throw asyncSchemaError();
+    if (issue.code === 'invalid_type' && issue.received === 'promise') throw asyncSchemaError();
     if (issue.toJSON === Boolean) delete issue.toJSON;
   }
   return { issues };
