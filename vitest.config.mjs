@@ -8,6 +8,7 @@ export default defineConfig({
     include: ['test/**/*.test.mjs'],
     // These are about simdjson's kernels, and the tape that they write.
     exclude: process.env.TAPEJSON_ADDON === 'none' ? ['test/{kernels,tape}.test.mjs'] : [],
+    tags: [{ name: 'long', description: 'Too slow for `npm test`; `npm run test:long` runs it.' }],
     setupFiles: ['test/support/seed.mjs', 'test/support/one-addon.mjs'],
     env: {
       // Otherwise a new process hands its first short texts to JSON.parse.

@@ -1,4 +1,5 @@
 // The command streams a document past 4 MiB. Its results must be those of the library.
+// @module-tag long
 import { gzipSync } from 'node:zlib';
 import { diagnose, minify, parseDocument, prettify } from 'tapejson';
 import { expect, it } from 'vitest';

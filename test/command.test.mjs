@@ -204,7 +204,7 @@ it('leaves a key alone that looks like an option of the library', () => {
   expect(run(['validate', '--max-depth', '1'], '[[1]]').stderr).toContain('Raise --max-depth');
 });
 
-describe('the hint for a rejected path', () => {
+describe('the hint for a rejected path', { tags: 'long' }, () => {
   const text = JSON.stringify({
     items: [
       { n: 1, 'x-y': 1.5, tags: ['a'] },

@@ -219,7 +219,7 @@ describe('fields', () => {
   );
 });
 
-describe('large and deep documents', () => {
+describe('large and deep documents', { tags: 'long' }, () => {
   const rows = Array.from({ length: 200_000 }, (_, id) => ({ id, name: `é${id}`, other: [id] }));
   const bytes = Buffer.from(JSON.stringify({ rows }));
   const Rows = decoder({ rows: [{ id: 'number', name: 'string' }] });

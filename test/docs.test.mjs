@@ -30,23 +30,27 @@ function newFolder() {
 }
 
 // The types are the same on every runtime.
-it.skipIf(process.env.PREBUILDS_ONLY)('has examples that compile under strict', () => {
-  const folder = newFolder();
-  const files = examplesOf('ts').map(([name, code]) => {
-    const file = `${name.replace(/\W/g, '-')}.mts`;
-    writeFileSync(join(folder, file), code);
-    return file;
-  });
-  const flags =
-    '--strict --noEmit --skipLibCheck --experimentalDecorators --module node20 --types node';
-  const compiler = join(root, 'node_modules/typescript/bin/tsc');
-  expect(
-    spawnSync(process.execPath, [compiler, ...flags.split(' '), ...files], {
-      cwd: folder,
-      encoding: 'utf8',
-    }),
-  ).toMatchObject({ status: 0, stdout: '' });
-});
+it.skipIf(process.env.PREBUILDS_ONLY)(
+  'has examples that compile under strict',
+  { tags: 'long' },
+  () => {
+    const folder = newFolder();
+    const files = examplesOf('ts').map(([name, code]) => {
+      const file = `${name.replace(/\W/g, '-')}.mts`;
+      writeFileSync(join(folder, file), code);
+      return file;
+    });
+    const flags =
+      '--strict --noEmit --skipLibCheck --experimentalDecorators --module node20 --types node';
+    const compiler = join(root, 'node_modules/typescript/bin/tsc');
+    expect(
+      spawnSync(process.execPath, [compiler, ...flags.split(' '), ...files], {
+        cwd: folder,
+        encoding: 'utf8',
+      }),
+    ).toMatchObject({ status: 0, stdout: '' });
+  },
+);
 
 it('has no example in plain JavaScript', () => {
   expect(examplesOf('js')).toEqual([]);

@@ -13,7 +13,7 @@ const jsonc = { syntax: 'jsonc' };
 describe.each(Object.entries(textsBySyntax))('in %s', (syntax, texts) => {
   const walkAll = (node) => [node.comments, ...Array.from(node, walkAll)];
 
-  it('writes an unedited document byte for byte', () => {
+  it('writes an unedited document byte for byte', { tags: 'long' }, () => {
     fc.assert(
       fc.property(
         texts,

@@ -22,28 +22,32 @@ describe('copies of the JS', () => {
   it.skipIf(sanitized || !hasAddon).each([
     ['through require', {}],
     ['by a path', { TAPEJSON_ADDON: addonPath ?? installedBinary }],
-  ])('stay in bounded memory over 1,000 reloads, with the addon loaded %s', (_, env) => {
-    const growth = isolated(
-      async () => {
-        const reload = async (count) => {
-          for (let i = 0; i < count; i++) {
-            // A module keeps all that it has ever required, so each copy gets a parent of its own.
-            const load = require('node:module').createRequire(require.resolve('tapejson'));
-            delete load.cache[load.resolve('tapejson')];
-            load('tapejson').parseDocument(`[{"k${i}":1},{"k${i}":2},{"k${i}":3}]`).value();
-            if (i % 50 > 0) continue;
-            globalThis.gc();
-            await new Promise(setImmediate);
-          }
-          return process.memoryUsage().rss;
-        };
-        const before = await reload(200);
-        return (await reload(1000)) - before;
-      },
-      { env },
-    );
-    expect(growth).toBeLessThan(60e6);
-  });
+  ])(
+    'stay in bounded memory over 1,000 reloads, with the addon loaded %s',
+    { tags: 'long' },
+    (_, env) => {
+      const growth = isolated(
+        async () => {
+          const reload = async (count) => {
+            for (let i = 0; i < count; i++) {
+              // A module keeps all that it has ever required, so each copy gets a parent of its own.
+              const load = require('node:module').createRequire(require.resolve('tapejson'));
+              delete load.cache[load.resolve('tapejson')];
+              load('tapejson').parseDocument(`[{"k${i}":1},{"k${i}":2},{"k${i}":3}]`).value();
+              if (i % 50 > 0) continue;
+              globalThis.gc();
+              await new Promise(setImmediate);
+            }
+            return process.memoryUsage().rss;
+          };
+          const before = await reload(200);
+          return (await reload(1000)) - before;
+        },
+        { env },
+      );
+      expect(growth).toBeLessThan(60e6);
+    },
+  );
 
   it("write each other's elements and nodes exactly", () => {
     const other = loadCopy();
@@ -118,7 +122,7 @@ describe('other realms and replaced globals', () => {
   });
 });
 
-describe('the heap guard', () => {
+describe('the heap guard', { tags: 'long' }, () => {
   /** The code for a value that is too large, and then whether a smaller one is built, six times. */
   const work = ({ tryParse }) => {
     globalThis.gc = undefined;

@@ -117,7 +117,7 @@ describe("the result is JSON.parse's", () => {
     );
   });
 
-  it('where code generation is forbidden', () => {
+  it('where code generation is forbidden', { tags: 'long' }, () => {
     const texts = fc.sample(jsonText).map((text) => repeated(text));
     expect(differences([...texts, ...ODD_TEXTS], { flags: NO_CODE })).toEqual([]);
   });
@@ -175,7 +175,7 @@ describe("the result is JSON.parse's", () => {
     );
   });
 
-  it('for an array of more runs than are joined at once', () => {
+  it('for an array of more runs than are joined at once', { tags: 'long' }, () => {
     const count = 18_000_000;
     const items = parse(Buffer.from(`[${'7,'.repeat(count)}0.5,"last"]`));
     expect([items.length, items.lastIndexOf(7), ...items.slice(-2)]).toEqual([
@@ -226,7 +226,7 @@ describeCorpus('values of the corpus', () => {
     }
   });
 
-  it("are JSON.parse's where code generation is forbidden", () => {
+  it("are JSON.parse's where code generation is forbidden", { tags: 'long' }, () => {
     expect(
       differences(
         paths().map((path) => readCorpus(path).toString()),

@@ -202,6 +202,7 @@ describe('memory', () => {
 
   it.skipIf(sanitized)(
     'stays flat through a million parses and 100,000 parsers in one synchronous loop',
+    { tags: 'long' },
     () => {
       const growth = isolated(({ Parser }) => {
         const input = Buffer.from(JSON.stringify({ list: Array(50).fill('some text') }));

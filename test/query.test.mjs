@@ -89,7 +89,7 @@ it('is not hung by a pattern, and refuses one that is too large', () => {
   );
 });
 
-it('descends and compares at any depth', () => {
+it('descends and compares at any depth', { tags: 'long' }, () => {
   const deep = '['.repeat(50_000) + ']'.repeat(50_000);
   const root = parseDocument(`[${deep},${deep}]`, { maxDepth: 100_000 });
   expect([root.query('$..*').length, root.query('$[?@ == $[0]]').length]).toEqual([100_000, 2]);

@@ -98,6 +98,7 @@ describe('the digits that exponents add to bigints', () => {
 
 it.each(['bigint', 'bigintString', 'string'])(
   "counts long numbers against the heap, under numbers: '%s'",
+  { tags: 'long' },
   (numbers) => {
     const code = isolated(
       (t, numbers) => {

@@ -110,7 +110,7 @@ describe("agrees with zod's own result", () => {
     };
   });
 
-  it('on generated schemas', () => {
+  it('on generated schemas', { tags: 'long' }, () => {
     const cases = pair.chain(([schema, values]) =>
       fc.tuple(
         fc.constant(schema),

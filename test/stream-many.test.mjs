@@ -193,7 +193,7 @@ describe('parseMany', () => {
   });
 });
 
-describe('the result never depends on where chunks end', () => {
+describe('the result never depends on where chunks end', { tags: 'long' }, () => {
   const limits = fc.constantFrom(
     {},
     {},

@@ -114,7 +114,7 @@ describe('stringify', () => {
     expect(() => stringify(top)).toThrow(/a cycle, found at "\/0\/0/);
   });
 
-  it('gives the same for a value that takes many pieces', async () => {
+  it('gives the same for a value that takes many pieces', { tags: 'long' }, async () => {
     const value = {
       rows: Array.from({ length: 3e5 }, (_, id) => ({ id, name: `é${id}` })),
       long: '😀"'.repeat(1e6),
@@ -136,7 +136,7 @@ describe('stringify', () => {
   });
 });
 
-it("writes bytes and streams past V8's string limit", async () => {
+it("writes bytes and streams past V8's string limit", { tags: 'long' }, async () => {
   const value = Array(3).fill('x'.repeat(constants.MAX_STRING_LENGTH / 2));
   const size = (value[0].length + 3) * 3 + 1;
   let streamed = 0;

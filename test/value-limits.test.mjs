@@ -21,6 +21,7 @@ it('recurses nowhere at the greatest depth', () => {
 
 it.skipIf(sanitized)(
   'keeps memory flat under keys that never repeat, and then compiles again',
+  { tags: 'long' },
   () => {
     const { growth, compiled } = isolated(({ parse }) => {
       let compiled = 0;
@@ -122,22 +123,26 @@ it('keeps to the options after the stack has overflowed at any point of a call',
   expect(codes).toEqual(['FORBIDDEN_KEY', 'FORBIDDEN_KEY']);
 });
 
-it("parses bytes past V8's string limit, and refuses a string or an output past it", () => {
-  const size = constants.MAX_STRING_LENGTH + 100;
-  const bytes = allocPadded(size).fill('x');
-  bytes.write('["');
-  bytes.write('"]', size - 2);
-  expect(tryParse(bytes).error.code).toBe('CAPACITY');
-  const document = parseDocument(bytes);
-  expect(document.at(0).tryString().error.code).toBe('CAPACITY');
-  expect(thrown(() => document.minify()).code).toBe('CAPACITY');
+it(
+  "parses bytes past V8's string limit, and refuses a string or an output past it",
+  { tags: 'long' },
+  () => {
+    const size = constants.MAX_STRING_LENGTH + 100;
+    const bytes = allocPadded(size).fill('x');
+    bytes.write('["');
+    bytes.write('"]', size - 2);
+    expect(tryParse(bytes).error.code).toBe('CAPACITY');
+    const document = parseDocument(bytes);
+    expect(document.at(0).tryString().error.code).toBe('CAPACITY');
+    expect(thrown(() => document.minify()).code).toBe('CAPACITY');
 
-  bytes.write('","', 2 ** 28);
-  const strings = parse(bytes);
-  expect(strings.map((string) => string.length)).toEqual([2 ** 28 - 2, size - 2 ** 28 - 5]);
-  expect(thrown(() => stringify(strings)).code).toBe('CAPACITY');
-  expect(minify(bytes).length).toBe(size);
-});
+    bytes.write('","', 2 ** 28);
+    const strings = parse(bytes);
+    expect(strings.map((string) => string.length)).toEqual([2 ** 28 - 2, size - 2 ** 28 - 5]);
+    expect(thrown(() => stringify(strings)).code).toBe('CAPACITY');
+    expect(minify(bytes).length).toBe(size);
+  },
+);
 
 it('fails with OUT_OF_MEMORY where the values would fill the heap, and works on', () => {
   const codes = isolated(
@@ -166,7 +171,7 @@ it('fails with OUT_OF_MEMORY where the values would fill the heap, and works on'
   expect(codes).toEqual([...Array(5).fill('OUT_OF_MEMORY'), true]);
 });
 
-describe('objects whose keys are indexes', () => {
+describe('objects whose keys are indexes', { tags: 'long' }, () => {
   it.skipIf(sanitized)("take at most a few times JSON.parse's heap, on every way", () => {
     const ratios = isolated(async ({ decoder, parse, parseAsync, parseDocument }) => {
       const wide = Array.from({ length: 20 }, (_, i) => `"w${i}":0`).join();
@@ -226,7 +231,7 @@ describe('objects whose keys are indexes', () => {
   );
 });
 
-describe('in a small heap', () => {
+describe('in a small heap', { tags: 'long' }, () => {
   /** What comes of each job, which gets a maker of arrays and one of objects. */
   const outcomes = (...jobs) =>
     isolated(
