@@ -9,7 +9,7 @@ import { kernels, placeOf, thrown } from './support/elements.mjs';
 import { ENCODERS } from './support/encodings.mjs';
 import { anyFields, byTheRule, fieldsFor, outcomeOf, textsForFields } from './support/fields.mjs';
 import { MISTAKES } from './support/mistakes.mjs';
-import { addonPath, hasAddon, isolated } from './support/processes.mjs';
+import { hasAddon, isolated } from './support/processes.mjs';
 import { collect, collectUntilError, cutAt, inPieces } from './support/streams.mjs';
 
 const { decoder } = t;
@@ -268,8 +268,7 @@ describe('large and deep documents', { tags: 'long' }, () => {
   });
 });
 
-// An addon that is loaded by its path cannot be watched.
-it.skipIf(addonPath || !hasAddon)(
+it.runIf(hasAddon)(
   'makes no tape, and one native call for a document or a batch, also under protoKeys',
   () => {
     const calls = isolated(async () => {

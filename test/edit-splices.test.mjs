@@ -4,8 +4,8 @@ import { edit, parseDocument, Parser } from 'tapejson';
 import { describe, expect, it } from 'vitest';
 import { jsonText, textsWith } from './support/arbitraries.mjs';
 import { loadCopy } from './support/copies.mjs';
-import { installedAddon } from './support/processes.mjs';
-import { allocations, canWatchAddon } from './support/watching.mjs';
+import { hasAddon } from './support/processes.mjs';
+import { addonInUse, allocations } from './support/watching.mjs';
 
 const names = ['a', 'b', 'c', '', '0', '-', 'é', 'a/~"\n', '__proto__'];
 const spelledKeys = fc.constantFrom(...names.map((name) => JSON.stringify(name)), '"\\u0061"');
@@ -112,8 +112,8 @@ it('throws from the change, not from the write, if a value cannot be indented', 
   for (const key of ['a', 'b']) expect(() => edit(text).set(key, deep)).toThrow(/4 GiB/);
 });
 
-describe.runIf(canWatchAddon)('the fast path', () => {
-  const addon = canWatchAddon && installedAddon();
+describe.runIf(hasAddon)('the fast path', () => {
+  const addon = hasAddon && addonInUse();
 
   /** The calls that read a whole text. A tree always asks for `spans`. */
   function passesDuring(work) {

@@ -8,9 +8,9 @@ import { damaged } from './support/arbitraries.mjs';
 import { corpusFiles, describeCorpus, readCorpus } from './support/corpus.mjs';
 import { textsBySyntax } from './support/dialects.mjs';
 import { eventStreams, expectAsReference } from './support/events.mjs';
-import { isolated } from './support/processes.mjs';
+import { hasAddon, isolated } from './support/processes.mjs';
 import { collect, collectUntilError, inPieces } from './support/streams.mjs';
-import { canWatchAddon, nativeCalls } from './support/watching.mjs';
+import { nativeCalls } from './support/watching.mjs';
 
 const valuesOf = (source, options) => collect(streamEvents(source, options).values());
 
@@ -204,7 +204,7 @@ describe('lastEventId', () => {
   });
 });
 
-it.runIf(canWatchAddon)('takes one native call for the events of a chunk', async () => {
+it.runIf(hasAddon)('takes one native call for the events of a chunk', async () => {
   const chunk = Buffer.from('event: a\r\nid: 7\r\ndata: {"n":1}\r\n\r\n: ping\n\n'.repeat(100));
   const Row = decoder({ n: 'number' });
   expect(await nativeCalls(() => collect(streamEvents(chunk).values(Row)))).toEqual(['walk']);
@@ -212,7 +212,7 @@ it.runIf(canWatchAddon)('takes one native call for the events of a chunk', async
   expect(await nativeCalls(() => collect(streamEvents(chunk)))).toEqual(['parse', 'parse']);
 });
 
-it.runIf(canWatchAddon)('takes one walk for an event that has a chunk to itself', async () => {
+it.runIf(hasAddon)('takes one walk for an event that has a chunk to itself', async () => {
   const chunks = ['id: 7\r\ndata: {"n":1}\r\n\r\n', ': ping\n\ndata:\t{"n":2}\n\n'];
   async function* source() {
     for (const chunk of chunks) yield Buffer.from(chunk);

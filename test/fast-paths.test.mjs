@@ -3,13 +3,14 @@ import { decoder, parse, parseAsync } from 'tapejson';
 import { readDocument, readJson } from 'tapejson/http';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { bodyOf, chunksOf, setModel, webRequestOf, webStreamOf } from './support/entries.mjs';
-import { canWatchAddon, nativeCalls } from './support/watching.mjs';
+import { hasAddon } from './support/processes.mjs';
+import { nativeCalls } from './support/watching.mjs';
 
 const Rows = decoder({ rows: [{ owner: true }] });
 const Model = decoder({ model: 'string' });
 const denseOf = (count) => `{"model":"m","rows":[${Array(count).fill('{"owner":1}')}]}`;
 
-describe.runIf(canWatchAddon)('an async parse', () => {
+describe.runIf(hasAddon)('an async parse', () => {
   const SOURCES = {
     bytes: (text) => Buffer.from(text),
     'a string': (text) => text,
@@ -82,7 +83,7 @@ it.each([
   }
 });
 
-it.runIf(canWatchAddon).each([8000, 250_000])(
+it.runIf(hasAddon).each([8000, 250_000])(
   'parses a body of %i bytes once for readDocument().edit()',
   async (size) => {
     const body = bodyOf('a', size);

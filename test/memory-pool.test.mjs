@@ -16,7 +16,7 @@ import {
 } from './support/entries.mjs';
 import { hasAddon, isolated } from './support/processes.mjs';
 import { JSON_TYPE, listen } from './support/servers.mjs';
-import { allocations, canWatchAddon, whenInBackground } from './support/watching.mjs';
+import { allocations, whenInBackground } from './support/watching.mjs';
 
 const Owner = decoder(z.object({ owner: z.string() }));
 const LateOwner = decoder(z.object({ owner: z.string().refine(async (name) => name !== 'bad') }));
@@ -144,7 +144,7 @@ describe.runIf(hasAddon)('memory goes back to the pool', () => {
     expect(made.filter((size) => size !== kept)).toEqual([]);
   });
 
-  it.runIf(canWatchAddon)('after an abort on the thread pool, once that is done', async () => {
+  it.runIf(hasAddon)('after an abort on the thread pool, once that is done', async () => {
     const made = await inSteadyState(() => {
       const controller = new AbortController();
       return whenInBackground(

@@ -6,8 +6,8 @@ import { decoder, parse, parseAsync } from 'tapejson';
 import { describe, expect, it } from 'vitest';
 import { accepts } from './support/arbitraries.mjs';
 import { corpusFiles, describeCorpus, readCorpus, realFiles } from './support/corpus.mjs';
-import { installedBinary, root } from './support/processes.mjs';
-import { canWatchAddon, nativeCalls } from './support/watching.mjs';
+import { addonPath, hasAddon, installedBinary, root } from './support/processes.mjs';
+import { nativeCalls } from './support/watching.mjs';
 
 /** The result, where the walk has given it and no tape was made. */
 async function walked(read) {
@@ -28,7 +28,7 @@ async function expectExact(texts) {
   deepStrictEqual(await walked(() => Numbers.parse(Buffer.from(`[${texts}]`))), texts.map(Number));
 }
 
-describe.runIf(canWatchAddon)('parse takes the fast path', () => {
+describe.runIf(hasAddon)('parse takes the fast path', () => {
   const value = { id: 1, tags: ['a', 'é', '日本', 'a\nb'], at: [1.5, -2e-7], 'a\tb': null };
   const bytes = Buffer.from(JSON.stringify(value, null, 2));
 
@@ -98,8 +98,8 @@ it('refuses a fraction with any other byte among its digits', () => {
   }
 });
 
-it.runIf(canWatchAddon)("keeps the addon's exports in V8's fast mode", () => {
-  const program = `%HasFastProperties(require(${JSON.stringify(installedBinary)}))`;
+it.runIf(hasAddon)("keeps the addon's exports in V8's fast mode", () => {
+  const program = `%HasFastProperties(require(${JSON.stringify(addonPath ?? installedBinary)}))`;
   const output = execFileSync(process.execPath, ['--allow-natives-syntax', '-p', program], {
     cwd: root,
     env: { ...process.env, NO_COLOR: '1' },

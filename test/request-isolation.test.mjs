@@ -14,8 +14,9 @@ import {
   webRequestOf,
   webStreamOf,
 } from './support/entries.mjs';
+import { hasAddon } from './support/processes.mjs';
 import { JSON_TYPE, listen } from './support/servers.mjs';
-import { canWatchAddon, whenInBackground } from './support/watching.mjs';
+import { whenInBackground } from './support/watching.mjs';
 
 /** One for each way in which a source is saved and parsed. */
 const SIZES = [300, 20_000, 70_000, 140_000];
@@ -187,25 +188,22 @@ it('keeps many evicted documents apart when they are read in turns', () => {
   }
 });
 
-it.runIf(canWatchAddon)(
-  'lends no memory that the thread pool is using after an abort',
-  async () => {
-    // The aborted parse would overwrite a tape that had been lent again.
-    const options = { duplicateKeys: 'error' };
-    const [aborted, next] = ['X', 'mine'].map((owner) => Buffer.from(bodyOf(owner, 600_000)));
-    await parseAsync(aborted, options);
-    for (let round = 0; round < 3; round++) {
-      const controller = new AbortController();
-      const memories = await whenInBackground(
-        () => controller.abort(),
-        async () => {
-          const reading = parseAsync(aborted, { ...options, signal: controller.signal });
-          await expect(reading).rejects.toMatchObject({ name: 'AbortError' });
-          expect(JSON.stringify(await parseAsync(next, options))).toBe(String(next));
-        },
-      );
-      const [first, second] = memories;
-      expect([first.text === second.text, first.arena === second.arena]).toEqual([false, false]);
-    }
-  },
-);
+it.runIf(hasAddon)('lends no memory that the thread pool is using after an abort', async () => {
+  // The aborted parse would overwrite a tape that had been lent again.
+  const options = { duplicateKeys: 'error' };
+  const [aborted, next] = ['X', 'mine'].map((owner) => Buffer.from(bodyOf(owner, 600_000)));
+  await parseAsync(aborted, options);
+  for (let round = 0; round < 3; round++) {
+    const controller = new AbortController();
+    const memories = await whenInBackground(
+      () => controller.abort(),
+      async () => {
+        const reading = parseAsync(aborted, { ...options, signal: controller.signal });
+        await expect(reading).rejects.toMatchObject({ name: 'AbortError' });
+        expect(JSON.stringify(await parseAsync(next, options))).toBe(String(next));
+      },
+    );
+    const [first, second] = memories;
+    expect([first.text === second.text, first.arena === second.arena]).toEqual([false, false]);
+  }
+});

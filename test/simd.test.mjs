@@ -4,20 +4,10 @@ import v8 from 'node:v8';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { loadCopy } from './support/copies.mjs';
 import { kernels } from './support/elements.mjs';
-import { addonPath, hasAddon, installedAddon } from './support/processes.mjs';
+import { hasAddon } from './support/processes.mjs';
+import { addonInUse } from './support/watching.mjs';
 
-/** A copy of the package, and the addon that it calls. */
-function loadWithAddon() {
-  if (!addonPath) return [loadCopy(), installedAddon()];
-  const { dlopen } = process;
-  let opened;
-  process.dlopen = (module, path) => dlopen((opened = module), path);
-  const copy = loadCopy();
-  process.dlopen = dlopen;
-  return [copy, opened.exports];
-}
-
-const [tapejson, addon] = hasAddon ? loadWithAddon() : [];
+const [tapejson, addon] = hasAddon ? [loadCopy(), addonInUse()] : [];
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 const fill = (count) => '~'.repeat(count);
 const unit = (hex) => `\\u${hex}`;

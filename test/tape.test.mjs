@@ -1,15 +1,8 @@
 // The library reads simdjson's internal tape. This pins the layout that docs/architecture.md gives.
 import { expect, it } from 'vitest';
-import { addonPath, installedAddon } from './support/processes.mjs';
+import { addonInUse } from './support/watching.mjs';
 
-function loadAddon() {
-  if (!addonPath) return installedAddon();
-  const module = { exports: {} };
-  process.dlopen(module, addonPath);
-  return module.exports;
-}
-
-const addon = loadAddon();
+const addon = addonInUse();
 const entry = (tag, payload = 0, count = 0) =>
   (BigInt(tag.charCodeAt(0)) << 56n) | (BigInt(count) << 32n) | BigInt(payload);
 

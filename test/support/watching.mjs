@@ -1,9 +1,14 @@
 // Watches what the built package allocates, and what it asks of the addon.
 import { join } from 'node:path';
-import { addonPath, hasAddon, installedAddon, root } from './processes.mjs';
+import { addonPath, installedAddon, root } from './processes.mjs';
 
-/** An addon that is loaded by its path cannot be watched. */
-export const canWatchAddon = hasAddon && !addonPath;
+/** The instance of the addon that the package calls: see addon-by-path.mjs. */
+export function addonInUse() {
+  if (!addonPath) return installedAddon();
+  const module = { exports: {} };
+  process.dlopen(module, addonPath);
+  return module.exports;
+}
 
 /** Runs `work` with each `[owner, name, replace]` in force. */
 async function replacing(replacements, work) {
@@ -18,7 +23,7 @@ async function replacing(replacements, work) {
 
 /** The names of the addon's parsing functions, once for each call that `work` causes. */
 export async function nativeCalls(work) {
-  const addon = installedAddon();
+  const addon = addonInUse();
   const calls = [];
   const watch = (name) => [
     addon,
@@ -44,7 +49,7 @@ export async function whenInBackground(onStart, work) {
     if (jobs.push(job) === 1) queueMicrotask(onStart);
     return status;
   };
-  await replacing([[installedAddon(), 'parseInBackground', watch]], async () => {
+  await replacing([[addonInUse(), 'parseInBackground', watch]], async () => {
     await work();
     for (const job of jobs) await job;
   });
