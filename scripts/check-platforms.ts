@@ -35,7 +35,7 @@ const ON_WINDOWS = [
   'fallback',
 ];
 
-/** `npm test` and the newest Node run the whole suite. The other Nodes run what depends on their V8 or modules. */
+/** The newest Node runs both suites. The other Nodes run what depends on their V8 or modules. */
 const VERSION_DEPENDENT = [
   ...['loading', 'fallback', 'conformance', 'compressed', 'test/async.', 'test/parse.'],
   ...['parse-fast-path', 'server-errors', 'web-sources'],

@@ -1,4 +1,4 @@
-// npm run check:limits [growth|refusals|huge|soak|sockets|capped|command]…: what is too large or too slow for `npm test`.
+// npm run check:limits [growth|refusals|huge|soak|sockets|capped|command]…: what is too large for the test suites.
 // It needs Linux, and about 10 GB of memory.
 import { deepStrictEqual, ok } from 'node:assert';
 import { execFileSync } from 'node:child_process';
