@@ -5,17 +5,20 @@ import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import webpack from 'webpack';
+import { run } from './shell.js';
 
-/** It uses a server entry, and a dependency that loads late. */
+/** It uses the core, a server entry, and a dependency that loads late. */
 const PROGRAM = `import { activeImplementation, parseDocument } from 'tapejson';
+import { parse } from 'tapejson/core';
 import { readJson } from 'tapejson/http';
 
 const headers = { 'content-type': 'application/json' };
 const request = new Request('http://localhost/', { method: 'POST', headers, body: '9007199254740993' });
 readJson(request, { numbers: 'bigint' }).then((id) => {
   const found = parseDocument('["ab", "c"]').query('$[?match(@, "a.")]');
-  console.log(id, found.length, activeImplementation() === 'js' ? 'fallback' : 'addon');
+  console.log(id, parse(String(found.length)), activeImplementation() === 'js' ? 'fallback' : 'addon');
 });`;
+const AS_COMMONJS = PROGRAM.replace(/import (.*) from (.*);/g, 'const $1 = require($2);');
 
 type Bundler = (entry: string, outfile: string, isExternal: boolean) => unknown;
 
@@ -80,6 +83,16 @@ export async function inBundles(project: string, empty: string): Promise<void> {
     await bundle(entry, whole, false);
     expectToRun(whole, 'fallback');
     expectToRun(whole, 'addon', binary);
+  }
+  // ncc copies the binary into its output.
+  const ncc = require.resolve('@vercel/ncc/dist/ncc/cli.js');
+  for (const [extension, source] of Object.entries({ mjs: PROGRAM, cjs: AS_COMMONJS })) {
+    writeFileSync(join(project, `ncc.${extension}`), source);
+    const output = join(empty, 'ncc', extension);
+    run(process.execPath, [ncc, 'build', `ncc.${extension}`, '--no-cache', '--out', output], {
+      cwd: project,
+    });
+    expectToRun(join(output, `index.${extension}`), 'addon');
   }
   cpSync(prebuilds, join(empty, 'prebuilds'), { recursive: true });
   expectToRun(join(empty, 'dist/esbuild.cjs'), 'addon');

@@ -1,5 +1,6 @@
 // Installs the package in each way that the docs give, outside the checkout, and uses it there.
-// Run `npm run prebuilds` first. The install from git takes what is committed.
+// The install from git takes what is committed. Where prebuilds/ lacks this platform, the tarball gets
+// the binary in build/. `npm run check:installs -- quick` installs only once, with the npm at hand.
 import { deepStrictEqual, doesNotMatch, match, ok, strictEqual } from 'node:assert';
 import { spawnSync } from 'node:child_process';
 import {
@@ -24,6 +25,7 @@ import { environmentOf, MANAGERS, NPM_11, NPM_12, type Manager } from './package
 import { asyncStep, run, step } from './shell.js';
 
 const DENO = '2.9.6';
+const PREBUILT = `prebuilds/${process.platform}-${process.arch}`;
 
 const work = mkdtempSync(join(tmpdir(), 'tapejson-installs-'));
 const readme = readFileSync('README.md', 'utf8');
@@ -58,7 +60,8 @@ function use(folder: string, shell: Shell, prefix = ''): void {
   );
   for (const file of ['example.mjs', 'example.cjs'])
     strictEqual(shell(`${prefix}node ${file}`), '9007199254740993n\n');
-  for (const [entry, name] of Object.entries({ http: 'readJson', express: 'json', hono: 'json' })) {
+  const entries = { core: 'parse', http: 'readJson', express: 'json', hono: 'json' };
+  for (const [entry, name] of Object.entries(entries)) {
     writeFileSync(
       join(folder, 'entry.mjs'),
       `import { ${name} } from 'tapejson/${entry}';\nconsole.log(typeof ${name});`,
@@ -97,9 +100,7 @@ function installPrebuilt(manager: Manager, tarball: string): string {
 
 function withoutThisPlatform(tarball: string): string {
   run('tar', ['-xzf', tarball, '-C', work]);
-  rmSync(join(work, 'package/prebuilds', `${process.platform}-${process.arch}`), {
-    recursive: true,
-  });
+  rmSync(join(work, 'package', PREBUILT), { recursive: true });
   run('tar', ['-czf', 'no-match.tgz', 'package'], { cwd: work });
   return join(work, 'no-match.tgz');
 }
@@ -148,12 +149,30 @@ function underDeno(folder: string): string {
   return run(deno, ['run', ...allowed, 'consumer/smoke.mjs'], { cwd: folder, env }).trim();
 }
 
-async function main(): Promise<void> {
-  run('npm', ['pack', '--pack-destination', work]);
-  const tarball = join(
+function pack(): string {
+  const created = mkdirSync(PREBUILT, { recursive: true });
+  try {
+    if (created) cpSync('build/Release/tapejson.node', join(PREBUILT, 'tapejson.node'));
+    run('npm', ['pack', '--pack-destination', work]);
+  } finally {
+    if (created) rmSync(created, { recursive: true });
+  }
+  return join(
     work,
     readdirSync(work).find((name) => name.endsWith('.tgz'))!,
   );
+}
+
+function checkOneInstall(tarball: string): void {
+  const project = newProject();
+  step('the tarball with npm', () => {
+    run('npm', ['install', '--no-audit', '--prefer-offline', tarball], { cwd: project });
+    use(project, shellIn(project, { TAPEJSON_ADDON: 'required' }));
+  });
+  step('strict TypeScript', () => checkTypes(project));
+}
+
+async function checkEveryInstall(tarball: string): Promise<void> {
   step('publint', () => void run('npx', ['--no', '--', 'publint', '--strict', tarball]));
   step('Are the types wrong?', () => void run('npx', ['--no', '--', 'attw', tarball]));
 
@@ -166,7 +185,7 @@ async function main(): Promise<void> {
   });
   step('strict TypeScript', () => checkTypes(project));
   underTestRunners(project);
-  await asyncStep('bundles from esbuild and webpack', () => inBundles(project, newProject()));
+  await asyncStep('bundles from esbuild, webpack and ncc', () => inBundles(project, newProject()));
   await asyncStep('a trace by @vercel/nft', () => afterTracing(project, newProject()));
   await asyncStep(`a standalone build of Next ${NEXT}`, () =>
     inNextStandalone(tarball, newProject(), newProject()),
@@ -182,4 +201,10 @@ async function main(): Promise<void> {
     );
 }
 
-void main().finally(() => rmSync(work, { recursive: true, force: true }));
+async function main(mode: string | undefined): Promise<void> {
+  if (mode === 'quick') checkOneInstall(pack());
+  else if (mode === undefined) await checkEveryInstall(pack());
+  else throw new Error('Usage: npm run check:installs [-- quick]');
+}
+
+void main(process.argv[2]).finally(() => rmSync(work, { recursive: true, force: true }));

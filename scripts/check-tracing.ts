@@ -1,4 +1,4 @@
-// Deployments that copy only the files that a program needs must keep the addon, and every lazy part.
+// Deployments that copy only the files that a program needs must keep the addon, and all that loads late.
 import { deepStrictEqual, match } from 'node:assert';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
@@ -12,7 +12,7 @@ import { run } from './shell.js';
 export const NEXT = '16.5.3';
 const REACT = '19.3.1';
 
-/** It needs the addon, a part that loads late, and a dependency that loads late. */
+/** It needs the addon, and a dependency that loads late. */
 const ANSWER = `const answer = (id) => ({
   id: String(id),
   found: parseDocument('["ab", "c"]').query('$[?match(@, "a.")]').length,
@@ -20,19 +20,28 @@ const ANSWER = `const answer = (id) => ({
 });`;
 const EXPECTED = { id: '9007199254740993', found: 1, hasAddon: true };
 
+const MAIN = `${ANSWER}
+console.log(JSON.stringify(answer(parse('${EXPECTED.id}', { numbers: 'bigint' }))));`;
+/** A mistake makes the core load the rest of the library. */
+const CORE_MAIN = "console.log(JSON.stringify(tryParse('[1,]').error.code));";
+const NAMES = '{ activeImplementation, parse, parseDocument }';
+
+const PROGRAMS = [
+  ['traced.mjs', `import ${NAMES} from 'tapejson';\n${MAIN}`, EXPECTED],
+  ['traced.cjs', `const ${NAMES} = require('tapejson');\n${MAIN}`, EXPECTED],
+  ['core.mjs', `import { tryParse } from 'tapejson/core';\n${CORE_MAIN}`, 'TRAILING_COMMA'],
+  ['core.cjs', `const { tryParse } = require('tapejson/core');\n${CORE_MAIN}`, 'TRAILING_COMMA'],
+] as const;
+
 /** `project` has the package, and `empty` has nothing. */
 export async function afterTracing(project: string, empty: string): Promise<void> {
-  const entries = {
-    'traced.mjs': "import { activeImplementation, parse, parseDocument } from 'tapejson';",
-    'traced.cjs': "const { activeImplementation, parse, parseDocument } = require('tapejson');",
-  };
-  for (const [entry, imports] of Object.entries(entries)) {
-    const main = `console.log(JSON.stringify(answer(parse('${EXPECTED.id}', { numbers: 'bigint' }))));`;
-    writeFileSync(join(project, entry), [imports, ANSWER, main].join('\n'));
+  const env = { TAPEJSON_ADDON: 'required' };
+  for (const [entry, source, expected] of PROGRAMS) {
+    writeFileSync(join(project, entry), source);
     const { fileList } = await nodeFileTrace([join(project, entry)], { base: project });
     const cwd = join(empty, entry);
     for (const file of fileList) cpSync(join(project, file), join(cwd, file));
-    deepStrictEqual(JSON.parse(run(process.execPath, [entry], { cwd })), EXPECTED);
+    deepStrictEqual(JSON.parse(run(process.execPath, [entry], { cwd, env })), expected);
 
     for (const folder of ['prebuilds', 'build'])
       rmSync(join(cwd, 'node_modules/tapejson', folder), { recursive: true, force: true });

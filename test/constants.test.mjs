@@ -217,6 +217,10 @@ describe('encodings', () => {
   });
 });
 
+it('expects the ABI version that the addon has', () => {
+  expect(constant(protocol, 'ABI_VERSION')).toBe(constant(cpp('binding/addon.cpp'), 'kAbiVersion'));
+});
+
 it('declares the functions that the addon exports', () => {
   const declared = read('types/addon.d.ts').match(/(?<=^ {2})\w+(?=\()/gm);
   const exported = cpp('binding/addon.cpp').match(/(?<=\{")\w+(?=", js::)/g);

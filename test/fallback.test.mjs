@@ -1,7 +1,8 @@
 // Loading without the addon. CI also runs the whole suite that way, under TAPEJSON_ADDON=none.
 import { spawnSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, mkdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import fc from 'fast-check';
 import * as native from 'tapejson';
@@ -26,7 +27,12 @@ describe('where the addon cannot load', () => {
   const run = (TAPEJSON_ADDON, script = USE, cwd = file('.')) =>
     spawnSync(process.execPath, ['-e', script], {
       cwd,
-      env: { ...process.env, TAPEJSON_ADDON, NODE_PATH: join(root, 'node_modules') },
+      env: {
+        ...process.env,
+        TAPEJSON_ADDON,
+        PREBUILDS_ONLY: '',
+        NODE_PATH: join(root, 'node_modules'),
+      },
       encoding: 'utf8',
     });
   const explanation = new RegExp(
@@ -53,64 +59,138 @@ describe('where the addon cannot load', () => {
     expect(run('none')).toMatchObject({ status: 0, stdout: 'js 1 1\n', stderr: '' });
   });
 
-  it.each([
-    ['a bundle', [], /inside a bundle/],
-    ['a traced deployment', ['dist/fallback.js'], /a deployment has traced/],
-    [
-      'a blocked script',
-      ['dist/fallback.js', 'native/locate.cjs'],
-      /blocked .* `npx tapejson build`/,
-    ],
-    [
-      'a failed compile',
-      ['dist/fallback.js', 'native/locate.cjs', 'build/failed'],
-      /failed to compile/,
-    ],
-    [
-      'another platform',
-      ['dist/fallback.js', 'native/locate.cjs', 'prebuilds/x'],
-      /no binary for this/,
-    ],
-    [
-      'a damaged binary',
-      ['dist/fallback.js', 'native/locate.cjs', 'build/Release/tapejson.node'],
-      /does not suit this machine/,
-    ],
-  ])('names the remedy for %s', (name, present, remedy) => {
+  /** An installed package that also has these files, each with content that is no binary. */
+  function packageWith(name, present) {
     const cwd = file(name);
-    const entryPoints = [join(root, 'dist/index.js')];
-    buildSync({ entryPoints, bundle: true, platform: 'node', outdir: join(cwd, 'dist') });
+    for (const part of ['dist', 'package.json', 'node_modules/node-gyp-build'])
+      cpSync(join(root, part), join(cwd, part), { recursive: true, filter: isCode });
     for (const path of present) cpSync(join(root, 'package.json'), join(cwd, path));
-    expect(run('', `delete process.env.PREBUILDS_ONLY; ${USE}`, cwd)).toMatchObject({
-      stdout: 'js 1 1\n',
-      stderr: expect.stringMatching(remedy),
-    });
+    return cwd;
+  }
+  const isCode = (path) => !/\.(map|m?ts)$/.test(path);
+  const SOURCES = 'native/locate.cjs';
+  const COMPILED = 'build/Release/tapejson.node';
+  const PREBUILT = `prebuilds/${process.platform}-${process.arch}/tapejson.node`;
+  const binary = addonPath ?? installedBinary;
+  const fallsBack = (warning) => ({ stdout: 'js 1 1\n', stderr: expect.stringMatching(warning) });
+  const hasLoaded = { stdout: expect.stringMatching(/^(?!js )\w+ \d+ 1\n/), stderr: '' };
+
+  it.each(['cjs', 'esm'])('names the remedy for a bundle in %s, and that works', (format) => {
+    const outfile = file(`bundle/dist/${format === 'esm' ? 'main.mjs' : 'main.cjs'}`);
+    const stdin = { contents: USE, resolveDir: root };
+    buildSync({ stdin, bundle: true, platform: 'node', format, outfile });
+    const script = `import(${JSON.stringify(pathToFileURL(outfile))})`;
+    expect(run('', script)).toMatchObject(fallsBack(/inside a bundle/));
+    if (hasAddon) expect(run(binary, script)).toMatchObject(hasLoaded);
   });
+
+  it.each([
+    ['a traced deployment', [], /a deployment has traced/],
+    ['a blocked script', [SOURCES], /blocked .* `npx tapejson build`/],
+    ['a failed compile', [SOURCES, 'build/failed'], /failed to compile/],
+    ['another platform', [SOURCES, 'prebuilds/x'], /no binary for this/],
+    ['a damaged build', [SOURCES, COMPILED], /does not suit this machine/],
+    ['a damaged prebuilt binary', [SOURCES, PREBUILT], /does not suit this machine/],
+  ])('names the remedy for %s', (name, present, remedy) => {
+    expect(run('', USE, packageWith(name, present))).toMatchObject(fallsBack(remedy));
+  });
+
+  it.each([[COMPILED], [PREBUILT], ['build/failed'], ['prebuilds/x']])(
+    'advises no build under PREBUILDS_ONLY, with %s',
+    (present) => {
+      const cwd = packageWith(`only ${present}`, [SOURCES, present]);
+      const result = run('', `process.env.PREBUILDS_ONLY = '1'; ${USE}`, cwd);
+      expect(result).toMatchObject(fallsBack(/Remedy: unset PREBUILDS_ONLY/));
+      expect(result.stderr).not.toContain('tapejson build');
+    },
+  );
 
   it.runIf(hasAddon).each([
     [
       'gives a wrong number',
-      '(text, arena) => (parse(text, arena), new Uint8Array(arena).fill(0, 64, 256))',
+      'parse = (text, arena) => (parse(text, arena), new Uint8Array(arena).fill(0, 64, 256))',
+      /wrong answer to its self-check/,
     ],
     [
       'accepts any text',
-      "(text, arena) => parse(text.length > 4 ? text : Buffer.from('[1]'), arena)",
+      "parse = (text, arena) => parse(text.length > 4 ? text : Buffer.from('[1]'), arena)",
+      /wrong answer to its self-check/,
     ],
-  ])('does without a binary that %s', (_, wrongParse) => {
+    ['has another ABI', 'abiVersion++', /not this tapejson's addon/],
+    ['has no ABI', 'abiVersion = undefined', /not this tapejson's addon/],
+  ])('does without a binary that %s', (name, change, warning) => {
     const script = `const { dlopen } = process;
       process.dlopen = (module) => {
-        dlopen(module, ${JSON.stringify(addonPath ?? installedBinary)});
+        dlopen(module, ${JSON.stringify(binary)});
         const { parse } = module.exports;
-        module.exports.parse = ${wrongParse};
+        module.exports.${change};
       };
-      delete process.env.PREBUILDS_ONLY;
       ${USE}`;
-    const cwd = file('wrong answer');
-    cpSync(join(root, 'dist'), join(cwd, 'dist'), { recursive: true });
-    cpSync(join(root, 'package.json'), join(cwd, 'build/Release/tapejson.node'));
-    expect(run('', script, cwd)).toMatchObject({
-      stdout: 'js 1 1\n',
-      stderr: expect.stringContaining('wrong answer to its self-check'),
+    expect(run('', script, packageWith(name, [COMPILED]))).toMatchObject(fallsBack(warning));
+  });
+
+  it.runIf(hasAddon)('names the permissions that the addon needs, and they suffice', () => {
+    const cwd = realpathSync(packageWith('permissions', [SOURCES]));
+    cpSync(binary, join(cwd, PREBUILT));
+    const finder = file('node_modules/node-gyp-build');
+    cpSync(join(cwd, 'node_modules/node-gyp-build'), finder, { recursive: true });
+    rmSync(join(cwd, 'node_modules'), { recursive: true });
+    writeFileSync(join(cwd, 'use.js'), USE);
+    const flag = process.allowedNodeEnvironmentFlags.has('--permission')
+      ? '--permission'
+      : '--experimental-permission';
+    const reading = (...paths) =>
+      spawnSync(
+        process.execPath,
+        [flag, '--allow-addons', ...paths.map((path) => `--allow-fs-read=${path}`), 'use.js'],
+        { cwd, env: { ...process.env, TAPEJSON_ADDON: '' }, encoding: 'utf8' },
+      );
+    const warning = /Remedy: .* node-gyp-build .* \/etc\/alpine-release/;
+    expect(reading(cwd)).toMatchObject(fallsBack(warning));
+    if (process.platform === 'linux')
+      expect(reading(cwd, realpathSync(finder))).toMatchObject(fallsBack(warning));
+    expect(reading(cwd, realpathSync(finder), '/etc/alpine-release').stdout).toEqual(
+      hasLoaded.stdout,
+    );
+  });
+
+  describe.runIf(hasAddon)('on Windows', () => {
+    /** The headers of a 64-bit DLL, with or without a table of delay-loaded imports. */
+    function dll(hasHook) {
+      const bytes = Buffer.alloc(512);
+      bytes.writeUInt32LE(128, 0x3c);
+      bytes.writeUInt16LE(0x20b, 128 + 24);
+      bytes.writeUInt32LE(hasHook ? 0x1000 : 0, 128 + 24 + 112 + 13 * 8);
+      return bytes;
+    }
+    const NODE = "process.execPath = 'C:/nodejs/Node.exe';";
+    const RENAMED = "process.execPath = 'C:/app/service.exe';";
+
+    it.each([
+      ['node.exe', NODE, true],
+      ['a renamed Node', RENAMED, false],
+      ...['bun', 'deno', 'electron'].map((name) => [
+        name,
+        `${NODE} process.versions.${name} = '1.0.0';`,
+        false,
+      ]),
+    ])('opens a binary with no delay-load hook only in node.exe: %s', (name, host, mayOpen) => {
+      const cwd = packageWith(`host ${name}`, [SOURCES, PREBUILT]);
+      const script = `require('node-gyp-build');
+        Object.defineProperty(process, 'platform', { value: 'win32' });
+        ${host}
+        const { dlopen } = process;
+        process.dlopen = (module) => dlopen(module, ${JSON.stringify(binary)});
+        ${USE}`;
+      writeFileSync(join(cwd, PREBUILT), dll(false));
+      const refusal = /only into node\.exe\.\r?\nRemedy: .*`npx tapejson build`/;
+      expect(run('', script, cwd)).toMatchObject(mayOpen ? hasLoaded : fallsBack(refusal));
+      expect(run(PREBUILT, script, cwd)).toMatchObject(
+        mayOpen ? hasLoaded : { status: 1, stderr: expect.stringMatching(refusal) },
+      );
+      mkdirSync(join(cwd, 'build/Release'), { recursive: true });
+      writeFileSync(join(cwd, COMPILED), dll(true));
+      expect(run('', script, cwd)).toMatchObject(hasLoaded);
     });
   });
 

@@ -9,6 +9,8 @@ type Gather = (this: unknown, ...strings: string[]) => string[];
 export type Strings = string | string[] | undefined;
 
 export interface Addon {
+  /** The version of this interface and of the layouts that it shares with the addon. */
+  readonly abiVersion: number;
   /** The kernels compiled in, fastest first. A kernel's id is its position. */
   readonly kernels: readonly { name: string; description: string; supported: boolean }[];
   readonly simdjsonVersion: string;

@@ -1,37 +1,21 @@
-// Finds the addon's binary, opens it, and checks that it works.
-import type * as Path from 'node:path';
+// Loads the addon and checks that it works or, where that fails, loads its fallback in TypeScript.
+/* eslint-disable @typescript-eslint/no-require-imports */
 import type { Addon } from '../../types/addon.js';
 import { loadFallback } from '../base/loader.js';
-import { ArenaField, Status } from './protocol.js';
+import { ABI_VERSION, ArenaField, Status } from './protocol.js';
 
-const { existsSync } = process.getBuiltinModule('node:fs');
-const paths = process.getBuiltinModule('node:path');
-
-function isAlpine(): boolean {
-  try {
-    return existsSync('/etc/alpine-release');
-  } catch {
-    // Node's permission model may forbid looking.
-    return false;
-  }
+interface NodeGypBuild {
+  (packageFolder: string): Partial<Addon>;
+  path(packageFolder: string): string;
 }
 
-/**
- * The binaries that may be installed, best first. File tracers (`@vercel/nft`, Turbopack) evaluate
- * these paths to find what to deploy. Turbopack needs the `path` module to come from `require`.
- */
-function candidates(): string[] {
-  if (typeof __dirname !== 'string') return [];
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const path = require('path') as typeof Path;
-  const compiled = path.join(__dirname, '../build/Release/tapejson.node');
-  const prebuilds = path.join(__dirname, '../prebuilds');
-  const tags =
-    process.platform !== 'linux' ? [''] : isAlpine() ? ['.musl', '.glibc'] : ['.glibc', '.musl'];
-  const prebuilt = tags.map((tag) =>
-    paths.resolve(prebuilds, `${process.platform}-${process.arch}`, `tapejson${tag}.node`),
-  );
-  return process.env.PREBUILDS_ONLY ? prebuilt : [compiled, ...prebuilt];
+const paths = process.getBuiltinModule('node:path');
+
+/** Whether this is Windows, and the program is Bun, Deno, Electron or a renamed Node. */
+function isOtherWindowsHost(): boolean {
+  if (process.platform !== 'win32') return false;
+  const isOtherRuntime = ['bun', 'deno', 'electron'].some((name) => name in process.versions);
+  return isOtherRuntime || paths.win32.basename(process.execPath).toLowerCase() !== 'node.exe';
 }
 
 /** Whether the binary gets a tiny document right, and refuses a wrong one. */
@@ -58,41 +42,37 @@ function works(addon: Addon): boolean {
   );
 }
 
-/**
- * Avoids `require`, which bundlers rewrite, and `createRequire`, which takes milliseconds to load.
- */
-export function openBinary(path: string): Addon {
-  const module = { exports: {} as Partial<Addon> };
-  process.dlopen(module, paths.resolve(path));
-  const found = module.exports;
-  if (found.simdjsonVersion === undefined || found.findStart === undefined)
-    throw new Error(`${path} is not the addon of this tapejson.`);
-  if (!works(found as Addon)) throw new Error(`${path} gives a wrong answer to its self-check.`);
+function checked(found: Partial<Addon>): Addon {
+  if (found.abiVersion !== ABI_VERSION)
+    throw new Error(`The binary is not this tapejson's addon, whose ABI is ${ABI_VERSION}.`);
+  if (!works(found as Addon)) throw new Error('The binary gives a wrong answer to its self-check.');
   return found as Addon;
 }
 
-/** Opens the first installed binary that works. Throws the first one's error if none does. */
-export function loadInstalledAddon(): Addon {
-  const errors: unknown[] = [];
-  for (const path of candidates()) {
-    try {
-      if (existsSync(path)) return openBinary(path);
-    } catch (error) {
-      errors.push(error);
-    }
-  }
-  if (errors.length > 0) throw errors[0];
-  throw Object.assign(new Error('No binary was found.'), { code: 'ENOENT' });
+/** Avoids `require`, which bundlers rewrite, and which an ES module lacks. */
+function openNamedBinary(path: string): Partial<Addon> {
+  if (isOtherWindowsHost()) loadFallback().requireDelayLoadHook(path);
+  const module = { exports: {} };
+  process.dlopen(module, paths.resolve(path));
+  return module.exports;
 }
 
-// Loads the addon or, where that fails, its fallback in TypeScript.
+function openInstalledBinary(): Partial<Addon> {
+  if (isOtherWindowsHost()) {
+    const path = (require('node-gyp-build') as NodeGypBuild).path(__dirname + '/..');
+    loadFallback().requireDelayLoadHook(path);
+  }
+  // File tracers (`@vercel/nft`, ncc, Turbopack) recognize this very expression.
+  return (require('node-gyp-build') as NodeGypBuild)(__dirname + '/..');
+}
 
 function openAddon(): Addon | undefined {
   /** `none`, `required`, or the path of a binary. */
   const setting = process.env.TAPEJSON_ADDON || undefined;
   if (setting === 'none') return undefined;
   try {
-    return setting && setting !== 'required' ? openBinary(setting) : loadInstalledAddon();
+    const isPath = setting !== undefined && setting !== 'required';
+    return checked(isPath ? openNamedBinary(setting) : openInstalledBinary());
   } catch (cause) {
     const folder = typeof __dirname === 'string' ? __dirname : undefined;
     return void loadFallback().reportMissingAddon(cause, setting, folder);

@@ -1,7 +1,7 @@
 // Implements the addon's interface in TypeScript, for where the addon cannot load. Where that
 // interface lets a function bail out, the one here does, unless `JSON.parse` can do the work.
 import type { Addon } from '../../types/addon.js';
-import { ArenaField, Status } from '../addon/protocol.js';
+import { ABI_VERSION, ArenaField, Status } from '../addon/protocol.js';
 import { minify, prettify } from './layout.js';
 import { decode, encode, measure } from './text.js';
 import { bailOut, walk } from './walk.js';
@@ -29,6 +29,7 @@ function collectGarbage(heapLimitMib: number): void {
 }
 
 export const fallback: Addon = {
+  abiVersion: ABI_VERSION,
   kernels: [{ name: 'js', description: 'TypeScript alone, with no addon', supported: true }],
   simdjsonVersion: 'not loaded',
   parse,
@@ -61,4 +62,4 @@ export const fallback: Addon = {
   measure,
 };
 
-export { reportMissingAddon } from './missing-addon.js';
+export { reportMissingAddon, requireDelayLoadHook } from './missing-addon.js';

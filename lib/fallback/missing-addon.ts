@@ -1,23 +1,46 @@
-// Says why the addon did not load, and what to do about that.
+// Says why the addon cannot load, and what to do about that.
 import { warnOnce } from '../base/host.js';
 
-const { existsSync } = process.getBuiltinModule('node:fs');
+const { existsSync, readFileSync } = process.getBuiltinModule('node:fs');
 const path = process.getBuiltinModule('node:path');
 const { isNativeError } = process.getBuiltinModule('node:util/types');
 
 const BUILD = '`npx tapejson build`';
 const TOOLS = 'Python, make and a C++17 compiler';
+const PERMISSIONS =
+  'start Node with --allow-addons, and with --allow-fs-read for the folders of tapejson and node-gyp-build and, on Linux, for /etc/alpine-release.';
+
+/** Whether a Windows binary has a table of delay-loaded imports, as those from node-gyp do. */
+function hasDelayImports(binary: Buffer): boolean {
+  // https://learn.microsoft.com/windows/win32/debug/pe-format
+  const optionalHeader = binary.readUInt32LE(0x3c) + 24;
+  const is64Bit = binary.readUInt16LE(optionalHeader) === 0x20b;
+  return binary.readUInt32LE(optionalHeader + (is64Bit ? 216 : 200)) !== 0;
+}
+
+/**
+ * The prebuilt Windows binaries import from `node.exe` directly, which may crash any other program.
+ * node-gyp links a delay-load hook, which redirects those imports to the running program.
+ */
+export function requireDelayLoadHook(binaryPath: string): void {
+  if (hasDelayImports(readFileSync(binaryPath))) return;
+  const message = `${binaryPath} has no delay-load hook, so it loads only into node.exe.`;
+  throw Object.assign(new Error(message), { code: 'TAPEJSON_NEEDS_NODE_EXE' });
+}
 
 /** Advice for the user. Infers why the addon did not load from the files in the package. */
-function remedyForInstall(wasFound: boolean, folder: string | undefined): string {
+function remedyForInstall(code: unknown, folder: string | undefined): string {
   const has = (name: string): boolean =>
     folder !== undefined && existsSync(path.join(folder, '..', name));
   if (!has('dist/fallback.js'))
     return 'tapejson is inside a bundle. Mark tapejson as external (in Next, list it in serverExternalPackages), or point TAPEJSON_ADDON at its tapejson.node.';
   if (!has('native/locate.cjs'))
     return 'this copy holds only the files that a deployment has traced. Check that the addon loads where you build, and that it was built for this platform; or point TAPEJSON_ADDON at a tapejson.node.';
-  if (wasFound)
-    return `that binary does not suit this machine. Run ${BUILD}, which needs ${TOOLS}.`;
+  if (code === 'MODULE_NOT_FOUND') return 'install tapejson again, with its dependencies.';
+  if (process.env.PREBUILDS_ONLY)
+    return 'unset PREBUILDS_ONLY. It rules out a compiled addon, and no prebuilt binary loads here.';
+  if (has('build/Release/tapejson.node') || has(`prebuilds/${process.platform}-${process.arch}`))
+    return `the installed binary does not suit this machine or program. Run ${BUILD}, which needs ${TOOLS}.`;
   if (has('build/failed'))
     return `the addon has failed to compile. Run ${BUILD} to see the errors; it needs ${TOOLS}.`;
   const why = has('prebuilds')
@@ -28,22 +51,25 @@ function remedyForInstall(wasFound: boolean, folder: string | undefined): string
 
 function remedyFor(cause: unknown, isNamed: boolean, folder: string | undefined): string {
   const code = (cause as { code?: unknown } | undefined)?.code;
-  if (code === 'ERR_ACCESS_DENIED')
-    return "start Node with --allow-addons, and with --allow-fs-read for tapejson's folder.";
   if (code === 'ERR_DLOPEN_DISABLED')
     return 'start Node with --allow-addons if it runs under --permission, and without --no-addons.';
   if (isNamed)
-    return 'point TAPEJSON_ADDON at a tapejson.node that was built for this platform, or unset it.';
+    return code === 'TAPEJSON_NEEDS_NODE_EXE'
+      ? `point TAPEJSON_ADDON at a tapejson.node from ${BUILD}.`
+      : 'point TAPEJSON_ADDON at a tapejson.node of this version that was built for this platform, or unset it.';
+  // Node reports a module that it may not read as one that is missing.
+  if (code === 'ERR_ACCESS_DENIED' || (code === 'MODULE_NOT_FOUND' && 'permission' in process))
+    return PERMISSIONS;
   try {
-    return remedyForInstall(code !== 'ENOENT', folder);
+    return remedyForInstall(code, folder);
   } catch {
-    return "allow reading tapejson's folder.";
+    return PERMISSIONS;
   }
 }
 
 /**
  * Throws if `TAPEJSON_ADDON` is set (`setting` is its value), and otherwise warns. `folder` is the
- * directory of the main entry's file.
+ * directory of the running code: dist/, or that of a bundle.
  */
 export function reportMissingAddon(
   cause: unknown,

@@ -6,6 +6,9 @@ namespace tapejson {
 
 namespace {
 
+// lib/addon/load.ts refuses a binary whose number is not that of lib/addon/protocol.ts.
+constexpr uint32_t kAbiVersion = 1;
+
 struct Export {
   const char* name;
   napi_callback function;
@@ -78,6 +81,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
     NAPI_THROW_IF_FAILED(env, status, exports);
     define(entry.name, function);
   }
+  define("abiVersion", Napi::Number::New(env, kAbiVersion));
   define("kernels", listKernels(env));
   define("simdjsonVersion", Napi::String::New(env, simdjsonVersion()));
   return exports;

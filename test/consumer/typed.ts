@@ -15,6 +15,7 @@ import {
   type JsonValue,
   type StandardSchemaV1,
 } from 'tapejson';
+import * as core from 'tapejson/core';
 import { json } from 'tapejson/express';
 import { readDocument, readJson } from 'tapejson/http';
 
@@ -117,3 +118,8 @@ export const signed: Middleware[] = [
   // @ts-expect-error It gives `undefined` for a missing header.
   json({ required: true, verify: ({ headers }) => headers.sig && headers.sig === 'ok' }),
 ];
+
+typeOf(core.parse).is<typeof parse>();
+typeOf(core.tryParse).is<typeof tryParse>();
+typeOf(core.decoder).is<typeof decoder>();
+typeOf(core.JsonError).is<typeof JsonError>();

@@ -1,9 +1,10 @@
 // For tests that need a process of their own, or files.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import nodeGypBuild from 'node-gyp-build';
 import { afterAll, expect } from 'vitest';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -20,15 +21,17 @@ export const hasAddon = process.env.TAPEJSON_ADDON !== 'none';
 /** The binary under test, where it is named by its path. */
 export const addonPath = /\.node$/.exec(process.env.TAPEJSON_ADDON)?.input;
 
+function findInstalledBinary() {
+  try {
+    return nodeGypBuild.path(root);
+  } catch {
+    // The suite also runs with no binary, or with one that is named by its path.
+    return undefined;
+  }
+}
+
 /** The binary that the package finds by itself. */
-export const installedBinary = [
-  ...(process.env.PREBUILDS_ONLY ? [] : ['build/Release/tapejson.node']),
-  ...(existsSync('/etc/alpine-release') ? ['.musl'] : ['.glibc', '']).map(
-    (tag) => `prebuilds/${process.platform}-${process.arch}/tapejson${tag}.node`,
-  ),
-]
-  .map((path) => join(root, path))
-  .find(existsSync);
+export const installedBinary = findInstalledBinary();
 
 /** The same instance that the package uses: see one-addon.mjs. */
 export function installedAddon() {
