@@ -47,7 +47,7 @@ const OTHER_CODES = [
   'UNSUPPORTED_IMPLEMENTATION',
 ] as const;
 
-/** @internal A code for a syntax error in the text. */
+/** A code for a syntax error in the text. */
 export type TextCode = (typeof TEXT_CODES)[number];
 
 /** What went wrong. docs/errors.md explains each code. */
