@@ -45,6 +45,12 @@ export function unsupportedCharset(charset: string): BodyError {
 export const notReadable = (): BodyError =>
   httpError(500, 'stream.not.readable', 'stream is not readable');
 
+export const readByAnotherParser = (): BodyError =>
+  httpError(500, 'stream.not.readable', 'Another parser has read the body that is to be checked.');
+
+export const bodyMissing = (): BodyError =>
+  httpError(400, 'entity.required', 'request body required', { code: 'EMPTY' });
+
 /** Returns an Error of any realm unchanged, and wraps any other value in a new one. */
 export function asError(thrown: unknown): Error {
   if (types.isNativeError(thrown) || thrown instanceof Error) return thrown;

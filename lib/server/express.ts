@@ -1,31 +1,25 @@
-// `tapejson/express`. A body becomes `request.body` in these steps (files are in server/):
-// 1. The middleware at the end of `json` matches the type (media-types.ts) and applies required.ts.
-// 2. `read` gets the chunks from receive.ts, which enforces the limit (size-guard.ts) and
-//    decompresses (inflate.ts). If an earlier `json()` has read them, `checkEarlierBody` reuses those.
-// 3. `check` sets `rawBody` and runs the user's `verify` (verify.ts).
-// 4. `parse` calls body-parser.ts, and errors.ts gives any failure its HTTP status.
+// `tapejson/express`: middleware that sets `request.body`, with the options and errors of `express.json()`.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodyOptions, Check, LazyOptions } from '../../types/server.js';
 import { badArgument, checkBoolean, checkFunction, checkString } from '../base/arguments.js';
 import { parseDocument } from '../index.js';
 import { lengthOf } from '../memory/allocate.js';
 import { detectEncoding } from '../text/decoders.js';
-import { BodyParser } from './body-parser.js';
-import { joinChunks, type Body } from './chunks.js';
-import { bodyTooLarge, parseFailed, unsupportedCharset } from './errors.js';
+import { BodyParser, checkOptions, limitInBytes } from './body-parser.js';
+import { bodyMissing, bodyTooLarge, readByAnotherParser, unsupportedCharset } from './errors.js';
 import { replyWithStringify } from './express-replies.js';
-import { charsetOf, encodingFor, mediaTypeOf } from './headers.js';
-import { typeMatcher } from './media-types.js';
-import { hasNestParser } from './nest.js';
-import { checkOptions, limitInBytes } from './options.js';
-import { receive } from './receive.js';
 import {
   announcesBody,
-  bodyMissing,
+  charsetOf,
+  contentLengthOf,
+  encodingFor,
+  mediaTypeOf,
   needsBody,
-  readByAnotherParser,
   otherTypeError,
-} from './required.js';
+  typeMatcher,
+} from './headers.js';
+import { hasNestParser } from './nest.js';
+import { joinChunks, receive, type Body } from './receive.js';
 import { ExpressVerify, type VerifyFunction } from './verify.js';
 
 /** The options of `express.json()`, and those of tapejson. */
@@ -92,8 +86,8 @@ function typeTest(type: NonNullable<JsonOptions['type']>): (request: Request) =>
   return (request) => matches(mediaTypeOf(request));
 }
 
-const hasBody = ({ headers }: Request): boolean =>
-  headers['transfer-encoding'] !== undefined || !Number.isNaN(Number(headers['content-length']));
+const hasBody = (request: Request): boolean =>
+  request.headers['transfer-encoding'] !== undefined || !Number.isNaN(contentLengthOf(request));
 
 /** Only Express 4 has `param`. Its parser sets `body` to `{}` for a request with no JSON. */
 function isExpress4(request: Request & { param?: unknown }): boolean {
@@ -163,7 +157,7 @@ export function json(options?: JsonOptions): Middleware | { error: string } {
     ...rest
   } = normalizeOptions(options);
   const containerRoot = rest.containerRoot ?? checkBoolean(strict, 'strict');
-  const parser = new BodyParser({ ...rest, containerRoot }, OWN_OPTIONS, lazy);
+  const parser = new BodyParser({ ...rest, containerRoot }, { optionNames: OWN_OPTIONS, lazy });
   const maxBytes = limitInBytes(limit) ?? DEFAULT_LIMIT_BYTES;
   const matchesType = typeTest(type);
   for (const [name, value] of Object.entries({ lazy, rawBody: rawBody ?? false, replies, inflate }))
@@ -222,9 +216,7 @@ export function json(options?: JsonOptions): Middleware | { error: string } {
       else if (rest.decoder) request.body = await parser.parse([Buffer.from('{}')]);
       else request.body = lazy ? parseDocument('{}') : {};
     } catch (error) {
-      throw Object.assign(parseFailed(error, parser.decodes), {
-        body: joinChunks(body).toString(),
-      });
+      throw Object.assign(error as Error, { body: joinChunks(body).toString() });
     }
     seenBy.push(parser);
   }

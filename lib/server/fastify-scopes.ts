@@ -5,10 +5,9 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Verify } from '../../types/server.js';
 import { isThenable } from '../base/host.js';
 import { nodeStream } from '../source/pull.js';
-import { httpError } from './errors.js';
+import { httpError, readByAnotherParser } from './errors.js';
 import { installedParser, type InstalledParser } from './fastify-internals.js';
-import { mediaTypeOf } from './headers.js';
-import { announcesBody, needsBody, readByAnotherParser, otherTypeError } from './required.js';
+import { announcesBody, mediaTypeOf, needsBody, otherTypeError } from './headers.js';
 
 type Check = Verify<FastifyRequest>;
 type StreamParser = (

@@ -1,29 +1,20 @@
-// `tapejson/fastify`. A body becomes `request.body` in these steps (files are in server/):
-// 1. Fastify calls the content type parser installed below. fastify-scopes.ts enforces `required`.
-// 2. `collect` (receive.ts) reads the chunks, and size-guard.ts enforces the route's limit.
-// 3. `inflateAndVerify` decompresses them (inflate.ts) and runs the scope's checks (verify.ts).
-// 4. `parseBody` calls body-parser.ts, with a per-route decoder under `pick` (route-picks.ts).
-// 5. `toFastifyError` and `toReadingError` turn failures into Fastify's own errors.
+// `tapejson/fastify`: a plugin that installs a content type parser, with Fastify's limits and errors.
 import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
+import type { Decoder } from '../../types/decoder.js';
 import type { FastifyOptions, Verify } from '../../types/server.js';
 import { checkBoolean, checkFunction } from '../base/arguments.js';
+import { PICK } from '../decode/standard-schema.js';
+import { decoder } from '../index.js';
 import { lengthOf } from '../memory/allocate.js';
-import { BodyParser, parseChunks } from './body-parser.js';
-import { joinChunks, type Body } from './chunks.js';
+import { BodyParser, checkOptions, limitInBytes } from './body-parser.js';
 import { asError, parseFailed } from './errors.js';
 import { hasNoRouteLimit, routeOf } from './fastify-internals.js';
 import { addIssuesToReplies, replyWithStringify } from './fastify-replies.js';
 import { Registration } from './fastify-scopes.js';
-import { codingOf, JSON_TYPE } from './headers.js';
-import { canInflate, inflateIfNeeded } from './inflate.js';
-import { toFastifyType } from './media-types.js';
+import { codingOf, contentLengthOf, JSON_TYPE, mediaTypeOf, toFastifyType } from './headers.js';
 import { skipNestParser } from './nest.js';
-import { checkOptions, limitInBytes } from './options.js';
-import { collect } from './receive.js';
-import { hasSchemaFor, pickerFor, type BodySchema } from './route-picks.js';
-import { runVerify } from './verify.js';
-
-import '../index.js';
+import { collect, joinChunks, Upload, type Body } from './receive.js';
+import { verifyBody } from './verify.js';
 
 type Options = FastifyOptions & { verify?: Verify<FastifyRequest> | undefined };
 type Done = (error: Error | null, body?: unknown) => void;
@@ -31,7 +22,15 @@ type Done = (error: Error | null, body?: unknown) => void;
 /** Computed once per route, at its first request. */
 interface Route {
   readonly limit: number;
-  readonly parse: (request: FastifyRequest, body: Body) => unknown;
+  readonly parserFor: (request: FastifyRequest) => BodyParser;
+}
+
+interface BodySchema {
+  readonly $id?: unknown;
+  /** A schema for each content type. */
+  readonly content?: Record<string, { schema: BodySchema }>;
+  /** Present if the schema comes from a type provider's library, such as zod or ArkType. */
+  readonly '~standard'?: object;
 }
 
 const OWN_OPTIONS = 'limit lazy pick type rawBody replies verify required replace'.split(' ');
@@ -40,10 +39,10 @@ const OWN_OPTIONS = 'limit lazy pick type rawBody replies verify required replac
  * Returns Fastify's own error with the original as its `cause`. An error with `issues` or a 5xx
  * status is returned as ours instead.
  */
-function toFastifyError(cause: unknown, parser: BodyParser): Error {
+function toFastifyError(cause: unknown, byDecoder: boolean): Error {
   const { FST_ERR_CTP_BODY_TOO_LARGE: TooLarge, FST_ERR_CTP_INVALID_JSON_BODY: Invalid } =
     errorCodes;
-  const ours = parseFailed(cause, parser.decodes);
+  const ours = parseFailed(cause, byDecoder);
   // Early releases of Fastify 5 have no such error code, and pass on the parser's error.
   if (Invalid === undefined || ours.issues || ours.statusCode >= 500) return ours;
   return Object.assign(ours.statusCode === 413 ? new TooLarge() : new Invalid(), { cause });
@@ -57,6 +56,30 @@ function toReadingError(error: Error & { type?: string }): Error {
   const cause: (Error & { statusCode?: number }) | undefined =
     error.cause === undefined ? undefined : asError(error.cause);
   return cause ? Object.assign(cause, { statusCode: Math.max(cause.statusCode ?? 0, 400) }) : error;
+}
+
+/** Fastify does not validate a content type that `content` omits, so such a body is built whole. */
+function hasSchemaFor(request: FastifyRequest, { content }: BodySchema): boolean {
+  return !content || Object.hasOwn(content, mediaTypeOf(request.raw) ?? '');
+}
+
+/** Combines the route's schemas, and the shared schemas that they may `$ref`, into one JSON Schema. */
+function bundled(body: BodySchema, shared: Record<string, unknown>): object {
+  const schemas = body.content ? Object.values(body.content).map(({ schema }) => schema) : [body];
+  // With its own `$id`, each schema's `#/…` references still resolve against that schema.
+  const anyOf = schemas.map((schema, i) => ({ ...schema, $id: schema.$id ?? `body:${i}` }));
+  return { anyOf, $defs: [...Object.values(shared), ...anyOf] };
+}
+
+/** For `pick`: builds only what the body schema declares. Fastify validates that afterwards. */
+function pickerFor({ server }: FastifyRequest, body: BodySchema): Decoder<unknown> {
+  const jsonSchema = { input: () => bundled(body, server.getSchemas()) };
+  const validate = (value: unknown): { value: unknown } => ({ value });
+  const schema = {
+    '~standard': { version: 1 as const, vendor: 'tapejson', validate },
+    [PICK]: body['~standard'] ? body : { '~standard': { vendor: 'fastify', jsonSchema } },
+  };
+  return decoder(schema);
 }
 
 /**
@@ -80,8 +103,10 @@ async function tapejson(fastify: FastifyInstance, options: Options): Promise<voi
   } = checkOptions(options);
   for (const registerOption of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, registerOption);
-  const parser = new BodyParser(rest, OWN_OPTIONS, checkBoolean(lazy, 'lazy'));
-  const eagerParser = lazy ? new BodyParser(rest, OWN_OPTIONS, false) : parser;
+  const toError = (thrown: unknown): Error => toFastifyError(thrown, rest.decoder !== undefined);
+  const eager = { optionNames: OWN_OPTIONS, lazy: false, toError };
+  const parser = new BodyParser(rest, { ...eager, lazy: checkBoolean(lazy, 'lazy') });
+  const eagerParser = lazy ? new BodyParser(rest, eager) : parser;
   const bodyLimit = limitInBytes(limit);
   const contentTypes = [type].flat().map(toFastifyType);
   // Fastify's built-in `application/json` parser wins over any pattern, so replace it by name.
@@ -105,75 +130,44 @@ async function tapejson(fastify: FastifyInstance, options: Options): Promise<voi
     const isDefault = routeLimit === fastify.initialConfig.bodyLimit && hasNoRouteLimit(request);
     const route = {
       limit: isDefault ? (bodyLimit ?? routeLimit) : routeLimit,
-      parse: parserFor(request, schema?.body as BodySchema | undefined),
+      parserFor: chooseParser(request, schema?.body as BodySchema | undefined),
     };
     routes.set(routeOf(request), route);
     return route;
   }
 
-  function parserFor(first: FastifyRequest, schema: BodySchema | undefined): Route['parse'] {
-    if (schema === undefined) return (_, body) => parser.parse(body);
-    const picker = pick && schema ? pickerFor(first, schema, parser) : undefined;
-    return (request, body) =>
-      picker && hasSchemaFor(request, schema) ? parseChunks(picker, body) : eagerParser.parse(body);
+  function chooseParser(first: FastifyRequest, schema: BodySchema | undefined): Route['parserFor'] {
+    if (!pick || !schema) return () => (schema === undefined ? parser : eagerParser);
+    const picker = new BodyParser({ ...rest, decoder: pickerFor(first, schema) }, eager);
+    return (request) => (hasSchemaFor(request, schema) ? picker : eagerParser);
   }
 
-  async function inflateAndVerify(
-    request: FastifyRequest,
-    route: Route,
-    received: Body,
-  ): Promise<Body> {
-    const coding = codingOf(request);
-    // A preParsing hook may already have decompressed the body without removing the header.
-    const inflated = canInflate(coding)
-      ? await inflateIfNeeded(coding, received, route.limit).catch((error: Error) => {
-          throw toReadingError(error);
-        })
-      : received;
-    if (lengthOf(inflated) === 0) throw new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY();
-    if (registration.checks.length === 0) return inflated;
-    const bytes = joinChunks(inflated);
-    for (const check of registration.checks) await runVerify(check, request, bytes);
-    return [bytes];
-  }
-
-  function onBody(request: FastifyRequest, route: Route, bytes: Body, done: Done): void {
-    if (lengthOf(bytes) === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
-    if (registration.checks.length === 0 && !request.headers['content-encoding'])
-      return parseBody(request, route, bytes, done);
-    inflateAndVerify(request, route, bytes).then(
-      (ready) => parseBody(request, route, ready, done),
-      done,
-    );
-  }
-
-  function parseBody(request: FastifyRequest, route: Route, bytes: Body, done: Done): void {
+  function parse(request: FastifyRequest, route: Route, body: Body, done: Done): void {
     registration.accept(request);
-    let body: unknown;
+    let value: unknown;
     try {
-      if (keepsRaw) Object.assign(request, { rawBody: (bytes = [joinChunks(bytes)])[0] });
-      body = route.parse(request, bytes);
+      if (keepsRaw) Object.assign(request, { rawBody: (body = [joinChunks(body)])[0] });
+      value = route.parserFor(request).parse(body);
     } catch (error) {
-      return done(toFastifyError(error, parser));
+      return done(error as Error);
     }
-    if (!(body instanceof Promise)) return done(null, body);
-    body.then(
-      (value) => done(null, value),
-      (error) => done(toFastifyError(error, parser)),
-    );
+    if (value instanceof Promise) value.then((result) => done(null, result), done);
+    else done(null, value);
   }
 
   // Fastify's own body reader copies even a single chunk, which cost as much as parsing it.
   registration.install((request, payload, done) => {
     const route = routes.get(routeOf(request)) ?? prepareRoute(request);
-    const maxBytes = route.limit;
-    collect(
-      payload,
-      Number(request.headers['content-length']),
-      maxBytes,
-      maxBytes,
-      (error, bytes) => (error ? done(toReadingError(error)) : onBody(request, route, bytes, done)),
-    );
+    const { limit } = route;
+    // A preParsing hook may already have decompressed the body without removing the header.
+    const upload = new Upload(contentLengthOf(request), limit, limit, codingOf(request), true);
+    collect(payload, upload, (error, body) => {
+      if (error) return done(toReadingError(error));
+      if (lengthOf(body) === 0) return done(new errorCodes.FST_ERR_CTP_EMPTY_JSON_BODY());
+      const { checks } = registration;
+      if (checks.length === 0) return parse(request, route, body, done);
+      verifyBody(request, body, checks).then((bytes) => parse(request, route, bytes, done), done);
+    });
   });
   if (checkBoolean(replies, 'replies')) replyWithStringify(fastify);
   if (rest.decoder) addIssuesToReplies(fastify);

@@ -1,7 +1,4 @@
-// `tapejson/hono`. A body becomes `c.req.valid('json')` through server/request-reader.ts: read
-// (receive.ts, web-request.ts), decompress (inflate.ts), verify.ts, decode (body-parser.ts),
-// errors.ts. If an earlier middleware has read the body, `readCached` takes it from Hono's cache
-// instead.
+// `tapejson/hono`: middleware that sets `c.req.valid('json')`, and shares Hono's cache of the body.
 import type { Context, Env, MiddlewareHandler } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Decoder, OutputOf, StandardSchemaV1 } from '../../types/decoder.js';
@@ -10,14 +7,11 @@ import { badArgument, checkFunction } from '../base/arguments.js';
 import { handleOf } from '../decode/decoding.js';
 import { decoder } from '../index.js';
 import { lengthOf } from '../memory/allocate.js';
-import type { Body } from './chunks.js';
-import { bodyTooLarge } from './errors.js';
+import { checkOptions } from './body-parser.js';
+import { bodyTooLarge, readByAnotherParser } from './errors.js';
 import { charsetOf, codingOf, type HasHeaders } from './headers.js';
-import { checkOptions } from './options.js';
-import { collectAndInflate } from './receive.js';
-import { encodingOf, RequestReader } from './request-reader.js';
-import { readByAnotherParser } from './required.js';
-import { headOf } from './web-request.js';
+import { Upload, type Body } from './receive.js';
+import { encodingOf, headOf, RequestReader } from './request-reader.js';
 
 /** The options of `readJson`, without `reviver`. The decoder is the first argument of `json`. */
 export interface JsonOptions extends Omit<BodyOptions, 'decoder' | 'reviver'> {
@@ -108,12 +102,11 @@ async function readCached(
   // `text()` has decoded the bytes as UTF-8 and replaced invalid ones with U+FFFD, which loses data.
   if (form === 'text' && !claimsUtf8(head) && (await req.text()).includes('\ufffd'))
     throw readByAnotherParser();
-  const body = await collectAndInflate(codingOf(head), reader.limit, async (maxBytes) => {
-    const bytes = Buffer.from(await req.arrayBuffer());
-    if (bytes.length > maxBytes) throw bodyTooLarge(reader.limit);
-    return [bytes];
-  });
-  return reader.parse(req.raw, body, encoding, verify);
+  const upload = Upload.of(head, reader.limit);
+  const bytes = Buffer.from(await req.arrayBuffer());
+  const tooLarge = upload.count(bytes.length);
+  if (tooLarge) throw tooLarge;
+  return reader.parse(req.raw, await upload.inflate([bytes]), encoding, verify);
 }
 
 /**

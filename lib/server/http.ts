@@ -1,11 +1,4 @@
-// `tapejson/http`. A body becomes a value in these steps (files are in server/):
-// 1. reader-cache.ts finds the `RequestReader` for the options. That class, in request-reader.ts,
-//    checks the content type and charset, and runs the remaining steps.
-// 2. receive.ts (Node stream) or web-request.ts reads the chunks, size-guard.ts enforces the limit,
-//    and inflate.ts decompresses them.
-// 3. verify.ts runs the user's `verify`.
-// 4. body-parser.ts joins the chunks, and calls ../parse/async.ts or a decoder's ../decode/async.ts.
-// 5. errors.ts gives any failure its HTTP status.
+// `tapejson/http`: `readJson` and `readDocument`, for a request of `node:http` or a web `Request`.
 import type { IncomingMessage } from 'node:http';
 import type { Decoder } from '../../types/decoder.js';
 import type { Built, NumberMode, Reviver, ValueOptions } from '../../types/options.js';
@@ -13,8 +6,8 @@ import type { BodyOptions, Verify } from '../../types/server.js';
 import type { JsonValue } from '../../types/values.js';
 import { badArgument, checkFunction } from '../base/arguments.js';
 import type { JsonElement } from '../index.js';
+import { checkOptions } from './body-parser.js';
 import { asError } from './errors.js';
-import { checkOptions } from './options.js';
 import { RequestReader, type AnyRequest } from './request-reader.js';
 
 import '../index.js';

@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodyError, Verify } from '../../types/server.js';
 import { isThenable } from '../base/host.js';
 import { asError, httpError, userCodeFailed, withStatus } from './errors.js';
+import { joinChunks, type Body } from './receive.js';
 
 const TYPE = 'entity.verify.failed';
 const MESSAGE = 'request verification failed';
@@ -14,15 +15,23 @@ function checkResult(result: unknown): void {
   if (!result && result !== undefined) throw httpError(403, TYPE, MESSAGE);
 }
 
-/** Rejects unless the check passes. */
-export async function runVerify<R>(verify: Verify<R>, request: R, bytes: Buffer): Promise<void> {
-  let result: unknown;
-  try {
-    result = await verify(request, bytes);
-  } catch (thrown) {
-    throw verifyThrew(thrown);
+/** Rejects unless every check passes. Resolves to the body as the checks have seen it. */
+export async function verifyBody<R>(
+  request: R,
+  body: Body,
+  checks: readonly Verify<R>[],
+): Promise<Body> {
+  const bytes = joinChunks(body);
+  for (const verify of checks) {
+    let result: unknown;
+    try {
+      result = await verify(request, bytes);
+    } catch (thrown) {
+      throw verifyThrew(thrown);
+    }
+    checkResult(result);
   }
-  checkResult(result);
+  return [bytes];
 }
 
 export type VerifyFunction = (
@@ -74,6 +83,6 @@ export class ExpressVerify {
     const error: Error & Partial<BodyError> = asError(thrown);
     if (this.isRequired || 'syscall' in error) return verifyThrew(thrown);
     const status = error.status ?? error.statusCode ?? 403;
-    return withStatus(error, status, error.type ?? 'entity.verify.failed');
+    return withStatus(error, status, error.type ?? TYPE);
   }
 }

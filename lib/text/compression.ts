@@ -1,5 +1,4 @@
-// Recognizes gzip and zstd by their first bytes, and finds the frames of zstd data.
-// This module has no imports, so that the server entries can bundle it.
+// Recognizes gzip and zstd, and decompresses data that is in memory: a whole file, or a request's body.
 import { JsonError } from '../base/errors.js';
 import { printable } from '../base/wording.js';
 import { ByteList } from '../memory/buffers.js';
@@ -53,10 +52,11 @@ export function* zstdFrame(head: Buffer): Generator<number, void, Buffer> {
 }
 
 /**
- * The frames of complete zstd data, without the skippable ones. Each can be inflated on its own.
+ * The parts of complete data that zlib must get one by one: for zstd, each frame that has text.
  * Throws a plain `Error` on reaching a truncated frame, or bytes that begin no frame.
  */
-export function* zstdFrames(bytes: Buffer): Generator<Buffer> {
+export function* framesOf(bytes: Buffer, coding: string): Generator<Buffer> {
+  if (coding !== 'zstd') return void (yield bytes);
   let at = 0;
   function take(count: number): Buffer {
     if (at + count > bytes.length) throw new Error('unexpected end of file');
@@ -71,7 +71,36 @@ export function* zstdFrames(bytes: Buffer): Generator<Buffer> {
   }
 }
 
-// Decompresses a file that is in memory. The streaming reader shares these options and errors.
+const isTooLong = (error: unknown): boolean =>
+  (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+
+/** Decompresses a frame on the thread pool. Gives `undefined` if the text is longer than `limit`. */
+export type AsyncInflater = (frame: Buffer, limit: number) => Promise<Buffer | undefined>;
+
+/** The function of `node:zlib` for each `Content-Encoding`. */
+const ZLIB_FUNCTIONS = new Map([
+  ['gzip', 'gunzip'],
+  ['deflate', 'inflate'],
+  ['br', 'brotliDecompress'],
+  ['zstd', 'zstdDecompress'],
+]);
+
+/** `undefined` if this Node lacks the coding. zstd keeps its default cap on a window, 128 MiB. */
+export function asyncInflaterFor(coding: string): AsyncInflater | undefined {
+  const name = ZLIB_FUNCTIONS.get(coding) as 'gunzip' | undefined;
+  const inflate = name && process.getBuiltinModule('node:zlib')[name];
+  if (!inflate) return undefined;
+  const { MAX_LENGTH } = process.getBuiltinModule('node:buffer').constants;
+  return (frame, limit) =>
+    new Promise((resolve, reject) => {
+      inflate(frame, { maxOutputLength: Math.min(limit + 1, MAX_LENGTH) }, (error, text) => {
+        if (error && !isTooLong(error)) reject(error);
+        else resolve(error || text.length > limit ? undefined : text);
+      });
+    });
+}
+
+// Files. The streaming reader, source/inflate.ts, shares these options and errors.
 
 const OUTPUT_CHUNK_BYTES = 1 << 18;
 /** `ZSTD_d_windowLogMax`, which Node 20 and its types lack. */
@@ -119,13 +148,8 @@ export function zlibFor(kind: Compression, file: string): Required<Zlib> {
   return zlib as Required<Zlib>;
 }
 
-function* framesOf(bytes: Buffer, file: string): Generator<Buffer> {
-  try {
-    yield* zstdFrames(bytes);
-  } catch (error) {
-    throw notInflatable(file, 'zstd', error);
-  }
-}
+/** With `info`, zlib also returns its engine, which counts the input bytes consumed. */
+type Info = { buffer: Buffer; engine: { bytesWritten: number } };
 
 /** Returns `undefined` if the decompressed text is longer than `limit` bytes. */
 export function inflateWhole(
@@ -138,20 +162,18 @@ export function inflateWhole(
   const inflate = kind === 'gzip' ? zlib.gunzipSync : zlib.zstdDecompressSync;
   const options = { ...inflateOptions(kind), info: true };
   const text = new ByteList();
-  for (const part of kind === 'gzip' ? [bytes] : framesOf(bytes, file)) {
-    const maxOutputLength = limit - text.length + 1;
-    // With `info`, zlib also returns its engine, which counts the input bytes consumed.
-    let result: { buffer: Buffer; engine: { bytesWritten: number } };
-    try {
-      result = inflate(part, { ...options, maxOutputLength }) as never;
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') return undefined;
-      throw notInflatable(file, kind, error);
+  try {
+    for (const frame of framesOf(bytes, kind)) {
+      const maxOutputLength = limit - text.length + 1;
+      const { buffer, engine } = inflate(frame, { ...options, maxOutputLength }) as unknown as Info;
+      // Node silently ignores bytes after the compressed data. Only zero padding is valid there.
+      if (frame.subarray(engine.bytesWritten).some(Boolean)) throw notInflatable(file, kind);
+      if (text.length + buffer.length > limit) return undefined;
+      text.append(buffer);
     }
-    // Node silently ignores bytes after the compressed data. Only zero padding is valid there.
-    if (part.subarray(result.engine.bytesWritten).some(Boolean)) throw notInflatable(file, kind);
-    if (text.length + result.buffer.length > limit) return undefined;
-    text.append(result.buffer);
+  } catch (error) {
+    if (isTooLong(error)) return undefined;
+    throw error instanceof JsonError ? error : notInflatable(file, kind, error);
   }
   return text.view();
 }
