@@ -12,7 +12,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ByteList } from '../memory/buffers.js';
-import { Decompressor } from '../source/inflate.js';
+import { decompressed } from '../source/inflate.js';
 import { ioError } from '../text/file.js';
 import { Progress } from './output.js';
 
@@ -100,7 +100,7 @@ export class Input {
     const { file, name } = this;
     let rawChunks: Iterator<Buffer, undefined> | AsyncIterator<Buffer, undefined> | undefined;
     let [done, size] = [0, 0];
-    const text = new Decompressor(async () => {
+    const text = decompressed(async () => {
       const { value } = await rawChunks!.next();
       done += value?.length ?? 0;
       return value;
@@ -111,14 +111,13 @@ export class Input {
       if (size > 0) rawChunks = readFrom(this.#descriptor!);
       else
         rawChunks = (file === '-' ? process.stdin : createReadStream(file))[Symbol.asyncIterator]();
-      for (let chunk = await text.read(); chunk; chunk = await text.read()) {
+      for await (const chunk of text) {
         yield chunk;
         this.progress.show(done, size);
       }
     } catch (error) {
       throw ioError(error, file === '-' ? 'standard input' : name);
     } finally {
-      text.close();
       void rawChunks?.return?.();
     }
   }

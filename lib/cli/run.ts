@@ -51,7 +51,7 @@ try {
 
 // Infers the syntax and the format from a file's extension, unless a flag sets them.
 
-export async function requestFor(file: string, request: Request): Promise<Request> {
+async function requestFor(file: string, request: Request): Promise<Request> {
   const extension = /\.(jsonc|json5|ndjson|jsonl)(?:\.gz|\.zst)?$/.exec(file.toLowerCase())?.[1];
   const dialect = extension === 'jsonc' || extension === 'json5' ? extension : undefined;
   const syntax = request.read.syntax ?? dialect ?? (request.keepsComments ? 'jsonc' : undefined);

@@ -8,7 +8,7 @@ import { fileName, ioError } from '../text/file.js';
 import { checkDetected, type TextSettings } from '../text/input.js';
 import { Origin, UTF8 } from '../text/origin.js';
 import { MAX_CHUNK_BYTES, type Chunks } from './chunks.js';
-import { Decompressor } from './inflate.js';
+import { decompressed } from './inflate.js';
 
 const { closeSync, openSync, promises, readSync } = process.getBuiltinModule('node:fs');
 
@@ -25,7 +25,7 @@ const WHOLE_FILE: LineRange = { start: 0, end: Infinity, encoding: undefined };
 export class FileChunks implements Chunks {
   isLocal = false;
   readonly #name: string;
-  readonly #inflating: Decompressor | undefined;
+  readonly #text: AsyncGenerator<Buffer, undefined> | undefined;
   #opening: Promise<FileHandle> | undefined;
   #readAhead: Promise<Buffer> | undefined;
   #buffers: Buffer[] = [];
@@ -41,11 +41,11 @@ export class FileChunks implements Chunks {
   ) {
     this.#name = fileName(path);
     if (range.start === 0 && range.end === Infinity)
-      this.#inflating = new Decompressor(() => this.#readRaw(), this.#name);
+      this.#text = decompressed(() => this.#readRaw(), this.#name);
   }
 
   read(): Promise<Buffer | undefined> {
-    return this.#inflating?.read() ?? this.#readRaw();
+    return this.#text?.next().then(({ value }) => value) ?? this.#readRaw();
   }
 
   async #readRaw(): Promise<Buffer | undefined> {
@@ -64,7 +64,7 @@ export class FileChunks implements Chunks {
   }
 
   close(): Promise<void> {
-    this.#inflating?.close();
+    this.#text?.return(undefined).catch(() => {});
     this.#closing ??= (this.#opening ?? Promise.resolve())
       .then((file) => file?.close())
       .catch(() => {});
@@ -124,7 +124,7 @@ const LINE_FEEDS: Record<string, number[]> = {
   'utf-32be': [0, 0, 0, 10],
 };
 
-export function lineFeedOf(encoding: string): Buffer {
+function lineFeedOf(encoding: string): Buffer {
   return Buffer.from(LINE_FEEDS[encoding] ?? [10]);
 }
 
@@ -137,7 +137,7 @@ function findLineFeed(bytes: Buffer, lineFeed: Buffer, from: number): number {
 }
 
 /** Where the first line at or after `position` begins; `Infinity` if none does. */
-export async function findLineStart(
+async function findLineStart(
   file: FileHandle,
   position: number,
   lineFeed: Buffer,
@@ -154,7 +154,7 @@ export async function findLineStart(
 }
 
 /** Counts the line feeds in the file's first `end` bytes, with blocking reads. */
-export function countLines(path: PathLike, name: string, end: number, lineFeed: Buffer): number {
+function countLines(path: PathLike, name: string, end: number, lineFeed: Buffer): number {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');

@@ -124,55 +124,31 @@ async function* pipeThrough(
   }
 }
 
-async function* inflate(
-  bytes: ByteReader,
-  kind: Compression,
+/** Yields a file's chunks, decompressed if the file starts with a gzip or zstd signature. */
+export async function* decompressed(
+  read: ReadChunk,
   file: string,
 ): AsyncGenerator<Buffer, undefined> {
+  let chunk = await read();
+  while (chunk && chunk.length < MAGIC_BYTES && mayBeCompressed(chunk)) {
+    chunk = Buffer.from(chunk);
+    const more = await read();
+    if (!more) break;
+    chunk = Buffer.concat([chunk, more]);
+  }
+  const kind = chunk && compressionOf(chunk);
+  if (!kind) {
+    for (; chunk; chunk = await read()) yield chunk;
+    return;
+  }
+  const bytes = new ByteReader(read, chunk!);
   const zlib = zlibFor(kind, file);
   const options = inflateOptions(kind);
   if (kind === 'gzip')
     return void (yield* pipeThrough(zlib.createGunzip(options), gzipSlices(bytes), file, kind));
-  for (
-    let head = await bytes.exactly(MAGIC_BYTES);
-    head.length > 0;
-    head = await bytes.exactly(MAGIC_BYTES)
-  ) {
+  for (let head; (head = await bytes.exactly(MAGIC_BYTES)).length > 0;) {
     const slices = zstdSlices(bytes, head, file);
     if (head.length === MAGIC_BYTES && startsSkippable(head)) await slices.next();
     else yield* pipeThrough(zlib.createZstdDecompress(options), slices, file, kind);
-  }
-}
-
-/** Reads a file's chunks, and decompresses them if the file starts with a gzip or zstd signature. */
-export class Decompressor {
-  #next: ReadChunk | undefined;
-  #text: AsyncGenerator<Buffer, undefined> | undefined;
-
-  constructor(
-    private readonly readRaw: ReadChunk,
-    private readonly file: string,
-  ) {}
-
-  async read(): Promise<Buffer | undefined> {
-    if (this.#next) return this.#next();
-    let head = await this.readRaw();
-    while (head && head.length < MAGIC_BYTES && mayBeCompressed(head)) {
-      head = Buffer.from(head);
-      const more = await this.readRaw();
-      if (!more) break;
-      head = Buffer.concat([head, more]);
-    }
-    const kind = head && compressionOf(head);
-    this.#next = this.readRaw;
-    if (!kind) return head;
-    const text = (this.#text = inflate(new ByteReader(this.readRaw, head!), kind, this.file));
-    const next: ReadChunk = async () => (await text.next()).value;
-    this.#next = next;
-    return next();
-  }
-
-  close(): void {
-    this.#text?.return(undefined).catch(() => {});
   }
 }

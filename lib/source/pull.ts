@@ -71,7 +71,7 @@ export function deferErrors(source: object): void {
 }
 
 /** Throws the recorded error, unless the stream was destroyed with it and will throw it when read. */
-export function throwDeferredError(source: object): void {
+function throwDeferredError(source: object): void {
   const first = firstErrors.get(source);
   if (first && !(source as { errored?: unknown }).errored) throw first.error;
 }
