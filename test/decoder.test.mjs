@@ -275,7 +275,7 @@ it.runIf(hasAddon)(
       const { dlopen } = process;
       let addon;
       process.dlopen = (module, path) => (dlopen(module, path), (addon = module.exports));
-      delete require.cache[require.resolve('tapejson')];
+      for (const file of Object.keys(require.cache)) delete require.cache[file];
       const { decoder, streamMany } = require('tapejson');
       const seen = [];
       for (const name of ['walk', 'parse', 'program']) {
