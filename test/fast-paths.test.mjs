@@ -1,7 +1,7 @@
 // Proves which way a request takes, by the calls that it makes and not by its time.
 import { decoder, parse, parseAsync } from 'tapejson';
 import { readDocument, readJson } from 'tapejson/http';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { bodyOf, chunksOf, setModel, webRequestOf, webStreamOf } from './support/entries.mjs';
 import { hasAddon } from './support/processes.mjs';
 import { nativeCalls } from './support/watching.mjs';
@@ -109,28 +109,25 @@ describe('readJson', () => {
       (error) => error.statusCode,
     );
 
-  function countSetUps() {
-    const setUp = vi.spyOn(parse[Symbol.for('tapejson.engine')]().engine, 'bodyParser');
-    onTestFinished(() => setUp.mockRestore());
-    return () => setUp.mock.calls.length;
-  }
+  const watchSetUps = (each) => vi.spyOn(each[Symbol.for('tapejson.decoder')], 'forBodies');
 
   it('sets up once for equal options, also with a new verify each time', async () => {
-    const setUps = countSetUps();
+    const All = decoder(true);
+    const setUp = watchSetUps(All);
     for (let i = 0; i < 3; i++) {
-      const reading = read('[1]', { limit: 1001, numbers: 'string', verify: () => i !== 1 });
+      const reading = read('[1]', { limit: 1001, decoder: All, verify: () => i !== 1 });
       expect(await statusOf(reading)).toBe(i === 1 ? 403 : 200);
     }
-    expect(setUps()).toBe(1);
+    expect(setUp).toHaveBeenCalledOnce();
   });
 
   it('sets up once for each of many decoders', async () => {
-    const setUps = countSetUps();
     const decoders = Array.from({ length: 20 }, (_, i) => decoder({ [i]: true }));
+    const setUps = decoders.map(watchSetUps);
     for (let round = 0; round < 2; round++)
       for (const [i, each] of decoders.entries())
         expect(await read(`{"${i}":1,"x":2}`, { decoder: each })).toEqual({ [i]: 1 });
-    expect(setUps()).toBe(decoders.length);
+    for (const setUp of setUps) expect(setUp).toHaveBeenCalledOnce();
   });
 
   it('honours an option that is changed, added or removed in the same object', async () => {

@@ -9,6 +9,8 @@ import plugin from 'tapejson/fastify';
 import { readJson } from 'tapejson/http';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
+import { loadCopy } from './support/copies.mjs';
+import { webRequestOf } from './support/entries.mjs';
 import { JSON_TYPE, listen, nestServer } from './support/servers.mjs';
 
 const shown = ({ message, issues, issueCount }) => JSON.stringify({ message, issues, issueCount });
@@ -176,5 +178,16 @@ describe('a response', () => {
     for (const response of [await get(), rewrapped, new Response(body, { headers })])
       expect(await readJson(response)).toEqual(JSON.parse(text));
     await expect(readJson(await get(), { limit: 999 })).rejects.toMatchObject({ status: 413 });
+  });
+});
+
+it("reports the failures of another copy's decoder as the client's fault", async () => {
+  const options = { decoder: loadCopy().decoder({ id: 'number' }) };
+  const read = (text) => readJson(webRequestOf(text), options);
+  expect(await read('{"id":1,"x":2}')).toEqual({ id: 1 });
+  await expect(read('{"id":')).rejects.toMatchObject({ statusCode: 400, code: 'UNEXPECTED_END' });
+  await expect(read('{"id":"1"}')).rejects.toMatchObject({
+    statusCode: 400,
+    issues: [{ pointer: '/id' }],
   });
 });
