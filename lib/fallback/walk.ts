@@ -2,8 +2,7 @@
 // if an option could change the result. Its program only pushes the parsed value.
 import type { Strings } from '../../types/addon.js';
 import { Framing, Status } from '../addon/protocol.js';
-import { mayBeMisread } from '../base/host.js';
-import { hasFewContainers } from '../parse/depth.js';
+import { isShallow, tryJsonParse } from '../parse/json-parse.js';
 import {
   codeOf,
   documentsOf,
@@ -68,24 +67,14 @@ function suitableText(bytes: Uint8Array, header: Uint32Array): string | undefine
   return differs ? undefined : text;
 }
 
-const isShallow = (text: string, maxDepth: number): boolean =>
-  text.length <= maxDepth * 2 || hasFewContainers(text, maxDepth);
-
 /** Returns `undefined` to bail out. Without `bytes`, the depth check may have to encode the text. */
 function valueOf(text: string, header: Uint32Array, bytes?: Uint8Array): unknown {
   const maxDepth = header[ProgramField.MaxDepth];
   if (!isShallow(text, maxDepth) && !nestsWithin(bytes ?? Buffer.from(text), maxDepth))
     return undefined;
-  if (mayBeMisread(text)) return undefined;
-  try {
-    const value: unknown = JSON.parse(text);
-    return header[ProgramField.Flags] & WalkFlag.ContainerRoot && Object(value) !== value
-      ? undefined
-      : value;
-  } catch {
-    // Bail out: the careful reader will report the error, with its code and location.
-    return undefined;
-  }
+  const value = tryJsonParse(text);
+  const needsContainer = header[ProgramField.Flags] & WalkFlag.ContainerRoot;
+  return needsContainer && Object(value) !== value ? undefined : value;
 }
 
 function rowsOf(text: string, size: number, program: ArrayBuffer): unknown[] | undefined {
@@ -123,9 +112,6 @@ export function walk(bytes: Uint8Array, program: ArrayBuffer): Strings {
   return ['', value as string];
 }
 
-// Checks the nesting depth of a text. A byte-by-byte loop can take as long as `JSON.parse`, so this
-// tests four bytes at once: https://graphics.stanford.edu/~seander/bithacks.html#ZeroInWord
-
 const TOP_BITS = 0x80808080 | 0;
 
 /** Sets the top bit of each byte that is a quote. Only the first set bit is reliable. */
@@ -153,8 +139,12 @@ function endOfString(bytes: Uint8Array, view: DataView, at: number, end: number)
   }
 }
 
-/** Whether the text nests at most `maxDepth` levels. For invalid JSON the result is arbitrary. */
-export function nestsWithin(bytes: Uint8Array, maxDepth: number): boolean {
+/**
+ * Whether the text nests at most `maxDepth` levels. For invalid JSON the result is arbitrary.
+ * A byte-by-byte loop can take as long as `JSON.parse`, so this tests four bytes at once:
+ * https://graphics.stanford.edu/~seander/bithacks.html#ZeroInWord
+ */
+function nestsWithin(bytes: Uint8Array, maxDepth: number): boolean {
   const end = bytes.length;
   const view = new DataView(bytes.buffer, bytes.byteOffset, end);
   for (let at = 0, depth = 0; at < end; at++) {

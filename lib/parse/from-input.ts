@@ -4,8 +4,15 @@ import { isNative } from '../addon/load.js';
 import { toError } from '../base/errors.js';
 import { slowPaths, type Origin } from '../base/loader.js';
 import type { ParseSettings } from '../base/options.js';
-import { delegateBytes, delegateString } from './json-parse.js';
-import { bytesToWalk, canUseWalk, walkIfQuick, walkText, WHOLE_VALUE } from './walk.js';
+import { delegateString, isCold, tryJsonParse } from './json-parse.js';
+import {
+  bytesToWalk,
+  canUseWalk,
+  VALIDATE_ONLY,
+  walkIfQuick,
+  walkText,
+  WHOLE_VALUE,
+} from './walk.js';
 
 /** Returned in place of a value for rejected input, so that success needs no wrapper object. */
 export class Refusal {
@@ -37,6 +44,16 @@ export function noteDialect(wasUsed: boolean): void {
 
 const mayWalk = (settings: ParseSettings): boolean =>
   canUseWalk(settings) && !(expectsDialect && settings.syntax !== 'json');
+
+/**
+ * Like `delegateString`, for bytes on a cold thread. The walk first validates them under all the
+ * settings, so `JSON.parse` can fail only if another thread has changed the bytes in between.
+ */
+function delegateBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
+  if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;
+  const text = walkText(bytes, settings, VALIDATE_ONLY) as string | undefined;
+  return text === undefined ? undefined : tryJsonParse(text);
+}
 
 /** Builds the whole value, or returns `undefined` to bail out. Requires `canUseWalk(settings)`. */
 export function fastPath(

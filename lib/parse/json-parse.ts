@@ -1,4 +1,5 @@
-// Delegates to `JSON.parse` where that is cheaper and has the same result. There are two cases.
+// Delegates to `JSON.parse` where that is cheaper and has the same result. The fallback does so
+// whenever it can, so this module must not import the addon. With the addon, there are two cases.
 //
 // A cold thread. Our own path is fast only once V8 has optimized the runner and the hot shapes,
 // which costs about 200 ms of CPU on mixed traffic. So a thread delegates its first short texts: a
@@ -7,8 +8,6 @@
 // A string that is short or mostly text. Encoding it for simdjson costs more than simdjson saves.
 import { mayBeMisread } from '../base/host.js';
 import type { ParseSettings } from '../base/options.js';
-import { hasFewContainers } from './depth.js';
-import { VALIDATE_ONLY, walkText } from './walk.js';
 
 /** A thread is cold until it has parsed this many texts, or this many bytes. */
 const COLD_TEXTS = 12_000;
@@ -27,7 +26,7 @@ let coldTexts = process.env.TAPEJSON_WARM === '1' ? 0 : COLD_TEXTS;
 let coldBytes = COLD_BYTES;
 
 /** Whether to delegate a text because the thread is cold. If so, counts it toward warming up. */
-function isCold(length: number): boolean {
+export function isCold(length: number): boolean {
   if (coldTexts === 0 || length > MAX_COLD_LENGTH) return false;
   coldTexts = (coldBytes -= length) > 0 ? coldTexts - 1 : 0;
   return true;
@@ -55,16 +54,31 @@ function isMostlyText(text: string): boolean {
   return found * 2 >= samples;
 }
 
+/** Whether the text has at most `max` opening brackets. */
+function hasFewContainers(text: string, max: number): boolean {
+  for (const bracket of '{[') {
+    for (let at = text.indexOf(bracket); at >= 0; at = text.indexOf(bracket, at + 1)) {
+      if (--max < 0) return false;
+    }
+  }
+  return true;
+}
+
+/** A cheap proof that valid JSON nests at most `maxDepth` levels. `JSON.parse` has no such limit. */
+export function isShallow(text: string, maxDepth: number): boolean {
+  return text.length <= maxDepth * 2 || hasFewContainers(text, maxDepth);
+}
+
 /** Whether `JSON.parse` is the cheaper path, and the text cannot be deeper than `maxDepth`. */
 function shouldDelegate(text: string, maxDepth: number): boolean {
   const { length } = text;
-  if (length <= MAX_SHORT_LENGTH) return length <= maxDepth * 2;
-  if (isCold(length)) return hasFewContainers(text, maxDepth);
+  if (length <= MAX_SHORT_LENGTH || isCold(length)) return isShallow(text, maxDepth);
   const maxContainers = Math.min(maxDepth, length / MIN_CHARACTERS_PER_CONTAINER);
   return isMostlyText(text) && hasFewContainers(text, maxContainers);
 }
 
-function tryJsonParse(text: string): unknown {
+/** Returns the value, or `undefined` to bail out. */
+export function tryJsonParse(text: string): unknown {
   try {
     return mayBeMisread(text) ? undefined : JSON.parse(text);
   } catch {
@@ -78,14 +92,4 @@ export function delegateString(text: string, settings: ParseSettings): unknown {
   // A UTF-16 unit takes at most three bytes of UTF-8.
   if (text.length * 3 > settings.maxCapacity || !agreesWithJsonParse(settings)) return undefined;
   return shouldDelegate(text, settings.maxDepth) ? tryJsonParse(text) : undefined;
-}
-
-/**
- * Like `delegateString`, for bytes on a cold thread. The walk first validates them under all the
- * settings, so `JSON.parse` can fail only if another thread has changed the bytes in between.
- */
-export function delegateBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
-  if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;
-  const text = walkText(bytes, settings, VALIDATE_ONLY) as string | undefined;
-  return text === undefined ? undefined : tryJsonParse(text);
 }
