@@ -5,8 +5,8 @@
 import { VALUE_DEFAULTS } from '../base/options.js';
 import type { Document } from '../document/document.js';
 import { toOutput } from '../memory/buffers.js';
-import { buildValue } from '../parse/from-tape/build.js';
-import { fold, plainFolder } from '../parse/from-tape/fold.js';
+import { buildValue, buildWith } from '../parse/from-tape/build.js';
+import { ValueFactory } from '../parse/from-tape/values.js';
 import { isNumber, numberAt, skip, step, Tag, tagAt } from '../tape/tape.js';
 import { escapeSurrogates, textOf } from '../text/utf8.js';
 import { minifyValue } from './layout.js';
@@ -114,10 +114,10 @@ function anyWouldRound(document: Document, index: number): boolean {
 export function valueForJson(document: Document, index: number, key: unknown): unknown {
   if (!rawJSON || typeof key !== 'string' || !anyWouldRound(document, index))
     return buildValue(document, index, VALUE_DEFAULTS);
-  const plain = plainFolder(document, 'number');
-  return fold(document, index, {
-    ...plain,
-    leaf: (at) =>
-      wouldRound(document, at) ? rawJSON(textOf(minifyValue(document, at))) : plain.leaf(at),
+  const plain = new ValueFactory(document, 'number');
+  return buildWith(document, index, {
+    open: (at) => plain.open(at),
+    scalar: (at) =>
+      wouldRound(document, at) ? rawJSON(textOf(minifyValue(document, at))) : plain.scalar(at),
   });
 }

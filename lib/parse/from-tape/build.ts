@@ -1,18 +1,17 @@
-// Chooses how to build a value from a tape: one program, an `Assembly` of programs, or a `Fold`.
+// Chooses how to build a value from a tape: by one program, by many, or one entry at a time.
 import type { NumberMode } from '../../../types/options.js';
 import type { Builder } from '../../../types/values.js';
 import { badArgument, checkFunction } from '../../base/arguments.js';
 import { hasCallbacks, type ValueSettings } from '../../base/options.js';
 import type { Document } from '../../document/document.js';
 import { copySubtree } from '../../document/owned.js';
-import { isContainer, skip, tagAt, tapeLength } from '../../tape/tape.js';
+import { isContainer, skip, Tag, tagAt, tapeLength } from '../../tape/tape.js';
 import { ProgramLimit } from '../program/layout.js';
-import { Assembly, runTapeProgram } from './assembly.js';
-import { Fold, fold, plainFolder, scalarAt } from './fold.js';
-import { recordingFolder, Revival } from './revive.js';
+import { assembleRange, type Factory } from './assembly.js';
+import { recordingFactory, revive } from './revive.js';
+import { RunFactory, scalarAt, ValueFactory } from './values.js';
 
 const MAX_UNGUARDED_BYTES = 1 << 22;
-const STEPS_PER_SLICE = 4096;
 const BUILDER_METHODS = ['object', 'array', 'string', 'number', 'boolean', 'null'] as const;
 
 /** Builds a value, and yields between short slices of the work. */
@@ -22,20 +21,16 @@ export function* buildInSlices(
   settings: ValueSettings,
 ): Generator<void, unknown> {
   const { numbers, reviver } = settings;
-  if (!hasCallbacks(settings) && !document.hasKeysToRemove) {
-    const assembly = new Assembly(document, index, skip(document.tape, index), numbers);
-    while (!assembly.advance()) yield;
-    return assembly.values[0];
-  }
-  const plain = plainFolder(document, numbers);
-  if (!reviver) return yield* inSlices(new Fold(document, index, plain));
-  const parsed = yield* inSlices(new Fold(document, index, recordingFolder(plain)));
-  return yield* inSlices(new Revival(document, parsed!, reviver));
+  const end = skip(document.tape, index);
+  const usesPrograms = !hasCallbacks(settings) && !document.hasKeysToRemove;
+  const factory = new (usesPrograms ? RunFactory : ValueFactory)(document, numbers);
+  if (!reviver) return (yield* assembleRange(document, index, end, factory))[0];
+  const [parsed] = yield* assembleRange(document, index, end, recordingFactory(factory));
+  return yield* revive(document, parsed, reviver);
 }
 
-function* inSlices<T>(work: { advance(steps: number): boolean; result: T }): Generator<void, T> {
-  while (!work.advance(STEPS_PER_SLICE)) yield;
-  return work.result;
+export function buildWith<T>(document: Document, index: number, factory: Factory<T>): T {
+  return runToEnd(assembleRange(document, index, skip(document.tape, index), factory))[0];
 }
 
 /**
@@ -54,7 +49,7 @@ export function buildValue(document: Document, index: number, settings: ValueSet
   const { tape } = document;
   if (isSmall(document, index) && !hasCallbacks(settings) && !document.hasKeysToRemove) {
     if (!isContainer(tagAt(tape, index))) return scalarAt(document, index, settings.numbers);
-    const built = runTapeProgram(document, index, skip(tape, index), settings.numbers);
+    const built = new RunFactory(document, settings.numbers).runProgram(index, skip(tape, index));
     if (built) return built[0];
   }
   return runToEnd(buildInSlices(document, index, settings));
@@ -67,9 +62,7 @@ export function buildRange(
   to: number,
   numbers: NumberMode,
 ): unknown[] {
-  const assembly = new Assembly(document, from, to, numbers);
-  while (!assembly.advance());
-  return assembly.values;
+  return runToEnd(assembleRange(document, from, to, new RunFactory(document, numbers)));
 }
 
 /** Builds from a borrowed document. A callback could reuse its parser, so callbacks get a copy. */
@@ -88,15 +81,23 @@ export function buildCustom<T>(borrowed: Document, index: number, builder: Build
   // eslint-disable-next-line @typescript-eslint/unbound-method
   for (const method of BUILDER_METHODS) checkFunction(builder[method], `builder.${method}`);
   const document = copySubtree(borrowed, index);
-  return fold(document, document.root, {
-    leaf(at) {
+  return buildWith(document, document.root, {
+    scalar(at) {
       const value = scalarAt(document, at, 'number');
       if (typeof value === 'string') return builder.string(value);
       if (typeof value === 'number') return builder.number(value, document.textOf(at));
       return value === null ? builder.null() : builder.boolean(value as boolean);
     },
-    array: (items) => builder.array(items),
-    object: (entries) => builder.object(entries),
+    open(at) {
+      const isObject = tagAt(document.tape, at) === Tag.Object;
+      const items: T[] = [];
+      const entries: [string, T][] = [];
+      return {
+        isObject,
+        add: (key, value) => (isObject ? entries.push([key, value]) : items.push(value)),
+        finish: () => (isObject ? builder.object(entries) : builder.array(items)),
+      };
+    },
   });
 }
 

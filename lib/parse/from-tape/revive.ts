@@ -3,11 +3,13 @@
 import type { Reviver } from '../../../types/options.js';
 import { MAX_DEPTH } from '../../base/options.js';
 import type { Document } from '../../document/document.js';
-import type { Members } from '../program/objects.js';
-import type { Folder } from './fold.js';
+import { dataProperty, type Members } from '../program/objects.js';
+import type { Factory, OpenContainer } from './assembly.js';
+
+const STEPS_PER_SLICE = 4096;
 
 /** A value as parsed. If the reviver replaces it before its turn, it gets no source text. */
-export interface Parsed {
+interface Parsed {
   readonly value: unknown;
   /** The tape index of a primitive. */
   readonly index?: number;
@@ -26,14 +28,22 @@ interface Visit {
 }
 
 /** Wraps `plain` so that it also records each value as a `Parsed`. */
-export function recordingFolder(plain: Folder<unknown>): Folder<Parsed> {
+export function recordingFactory(plain: Factory<unknown>): Factory<Parsed> {
   return {
-    leaf: (index) => ({ value: plain.leaf(index), index }),
-    array: (items) => ({ value: items.map((item) => item.value), children: items }),
-    object: (entries) => ({
-      value: plain.object(entries.map(([key, child]) => [key, child.value])),
-      children: new Map(entries),
-    }),
+    scalar: (index) => ({ value: plain.scalar(index), index }),
+    open(index): OpenContainer<Parsed> {
+      const container = plain.open(index);
+      const children: Parsed['children'] = container.isObject ? new Map() : [];
+      return {
+        isObject: container.isObject,
+        add(key, child) {
+          container.add(key, child.value);
+          if (Array.isArray(children)) children.push(child);
+          else children.set(key, child);
+        },
+        finish: () => ({ value: container.finish(), children }),
+      };
+    },
   };
 }
 
@@ -47,46 +57,31 @@ function beginVisit(holder: object, key: string, original: Parsed | undefined): 
   return { holder, key, value, parsed, keys, size, done: 0 };
 }
 
-/** One pass of a reviver over a value, which can be run in slices. */
-export class Revival {
-  result: unknown;
-  readonly #visits: Visit[];
-
-  constructor(
-    private readonly document: Document,
-    root: Parsed,
-    private readonly reviver: Reviver,
-  ) {
-    this.#visits = [beginVisit({ '': root.value }, '', root)];
-  }
-
-  /** Takes up to `steps` more steps. Returns true when `result` is complete. */
-  advance(steps: number): boolean {
-    const visits = this.#visits;
-    for (; steps > 0; steps--) {
-      const visit = visits[visits.length - 1];
-      if (visit.done < visit.size) {
-        if (visits.length > 2 * MAX_DEPTH)
-          throw new RangeError('The reviver has made a value that contains itself.');
-        const position = visit.done++;
-        const key = visit.keys ? visit.keys[position] : String(position);
-        const children = visit.parsed?.children;
-        const child = Array.isArray(children) ? children[position] : children?.get(key);
-        visits.push(beginVisit(visit.value as object, key, child));
-        continue;
-      }
-      const { holder, key, parsed } = visits.pop()!;
-      const context =
-        parsed?.index === undefined ? {} : { source: this.document.textOf(parsed.index) };
-      const value = this.reviver.call(holder, key, visit.value, context);
-      if (visits.length === 0) {
-        this.result = value;
-        return true;
-      }
-      const property = { value, writable: true, enumerable: true, configurable: true };
-      if (value === undefined) Reflect.deleteProperty(holder, key);
-      else Reflect.defineProperty(holder, key, property);
+/** Yields between short slices of the work. */
+export function* revive(
+  document: Document,
+  root: Parsed,
+  reviver: Reviver,
+): Generator<void, unknown> {
+  const visits = [beginVisit({ '': root.value }, '', root)];
+  for (let steps = 1; ; steps++) {
+    if (steps % STEPS_PER_SLICE === 0) yield;
+    const visit = visits[visits.length - 1];
+    if (visit.done < visit.size) {
+      if (visits.length > 2 * MAX_DEPTH)
+        throw new RangeError('The reviver has made a value that contains itself.');
+      const position = visit.done++;
+      const key = visit.keys ? visit.keys[position] : String(position);
+      const children = visit.parsed?.children;
+      const child = Array.isArray(children) ? children[position] : children?.get(key);
+      visits.push(beginVisit(visit.value as object, key, child));
+      continue;
     }
-    return false;
+    const { holder, key, parsed } = visits.pop()!;
+    const context = parsed?.index === undefined ? {} : { source: document.textOf(parsed.index) };
+    const value = reviver.call(holder, key, visit.value, context);
+    if (visits.length === 0) return value;
+    if (value === undefined) Reflect.deleteProperty(holder, key);
+    else Reflect.defineProperty(holder, key, dataProperty(value));
   }
 }

@@ -1,6 +1,6 @@
 // Creates arrays as `JSON.parse` does: packed (https://v8.dev/blog/elements-kinds), and with no
 // spare capacity. `new Array(n)` is holey, and `push` over-allocates. A literal avoids both, but V8
-// may pretenure it (see makers.ts), which measured twice as slow. So these copy a template.
+// may pretenure it (see shape.ts), which measured twice as slow. So these copy a template.
 
 /** Each length up to this has its own template, because a full `slice()` is fastest. */
 const MAX_EXACT_LENGTH = 8;
@@ -39,7 +39,7 @@ const listOf = <T>(...items: T[]): T[] => items;
 
 /**
  * A stack for `height` values, plus spare slots: a maker is passed up to 50% more values than its
- * shape has keys (see `callerFor` in makers.ts), and those reads must stay in bounds.
+ * shape has keys (see `callerFor` in shape.ts), and those reads must stay in bounds.
  */
 export function newStack(height: number): unknown[] {
   return height <= 8

@@ -3,7 +3,9 @@
 
 export type Members = Record<string, unknown>;
 
-export function holdsPrototype(value: unknown): boolean {
+/** Whether `protoKeys: 'remove'` leaves out this member. `isRemoved` asks the same of a tape. */
+export function reachesPrototype(key: string, value: unknown): boolean {
+  if (key !== 'constructor') return key === '__proto__';
   return typeof value === 'object' && value !== null && Object.hasOwn(value, 'prototype');
 }
 
@@ -12,9 +14,9 @@ export function isIndex(key: string): boolean {
   return key.charCodeAt(0) <= 0x39 && /^(?:0|[1-9]\d{0,7})$/.test(key);
 }
 
-function defineMember(object: object, key: string, value: unknown): void {
-  const descriptor = { value, writable: true, enumerable: true, configurable: true };
-  Object.defineProperty(object, key, descriptor);
+/** Describes a property like the one that assignment creates. */
+export function dataProperty(value: unknown): PropertyDescriptor {
+  return { value, writable: true, enumerable: true, configurable: true };
 }
 
 /** V8 stores an index below this in a flat array, however sparse that array is. */
@@ -39,7 +41,7 @@ function prepareForKey(object: Members, key: string, size: number): void {
 /** Assigning an inherited key could run a setter (`__proto__`) or fail on a frozen prototype. */
 export function setMember(object: Members, key: string, value: unknown, size: number): void {
   prepareForKey(object, key, size);
-  if (key in Object.prototype) defineMember(object, key, value);
+  if (key in Object.prototype) Object.defineProperty(object, key, dataProperty(value));
   else object[key] = value;
 }
 
@@ -73,7 +75,7 @@ export function objectOf(stack: unknown[], at: number, count: number): Members {
     if (i < MAX_ASSIGNED_KEYS) setMember(object, key, stack[at + i], count);
     else {
       prepareForKey(object, key, count);
-      defineMember(object, key, stack[at + i]);
+      Object.defineProperty(object, key, dataProperty(stack[at + i]));
     }
   }
   return object;

@@ -1,4 +1,5 @@
-// The stack machine that runs programs. No user code runs in here, so each thread needs only one.
+// Builds JS values from the instructions that the addon wrote. It never calls user code, so it cannot
+// be re-entered, and one instance serves the thread.
 import { arrayOf, doubleArray, integerArray, newStack } from './arrays.js';
 import { Op, Rare } from './layout.js';
 import { dictionaryOf, objectOf } from './objects.js';
@@ -12,7 +13,7 @@ import { Shape } from './shape.js';
  */
 const MAX_CREDIT = 8192;
 
-/** A larger document's values are likely to live through a collection: see makers.ts. */
+/** A larger document's values are likely to live through a collection: see shape.ts. */
 const LARGE_DOCUMENT_BYTES = 1 << 18;
 
 /** The size of the cache of recurring strings: `kSlots` in native/value/shared_strings.h. */
@@ -29,8 +30,7 @@ export function gather(this: unknown, ...strings: string[]): string[] {
 
 /** Builds the values that a program leaves on the tape and refers to by index. */
 export interface TapeValues {
-  string(index: number): string;
-  number(index: number): unknown;
+  scalar(index: number): unknown;
 }
 
 export class Runner {
@@ -125,9 +125,8 @@ export class Runner {
         program.confirmString();
         return CONSTANTS[count];
       case Rare.TapeString:
-        return tape!.string(program.code[this.at++]);
       case Rare.TapeNumber:
-        return tape!.number(program.code[this.at++]);
+        return tape!.scalar(program.code[this.at++]);
       case Rare.BigInt64:
         return program.bigInts[this.numberAt++];
       case Rare.BigIntOfText:

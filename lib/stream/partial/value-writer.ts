@@ -4,7 +4,7 @@ import { MAX_STRING_LENGTH } from '../../base/host.js';
 import { checkHeapFor, checkHeapForList } from '../../memory/heap-guard.js';
 import { MAX_NAMED_KEYS, tooManyChildren } from '../../parse/from-tape/limits.js';
 import { numberOfToken } from '../../parse/from-tape/numbers.js';
-import { holdsPrototype, isIndex, setMember, type Members } from '../../parse/program/objects.js';
+import { isIndex, reachesPrototype, setMember, type Members } from '../../parse/program/objects.js';
 import type { Locate } from '../../reader/explain.js';
 import type { Listener } from '../../reader/reader.js';
 import type { Scanner } from '../../reader/scanner.js';
@@ -19,6 +19,10 @@ const HEAP_PER_MEMBER = 512;
 const HEAP_PER_PART = 56;
 
 const NO_STRING = -1;
+
+const KEY_SLOTS = 256;
+const MAX_CACHED_KEY_BYTES = 32;
+const recentKeys = new Array<string>(KEY_SLOTS).fill('');
 
 /** A container that is still open. */
 class OpenContainer {
@@ -64,9 +68,7 @@ export class ValueWriter implements Listener {
   close(isObject: boolean, at: number): void {
     const { container, parent } = this.#level;
     this.#level = parent!;
-    if (!(isObject && this.#attachesOnClose())) return;
-    if (holdsPrototype(container)) Reflect.deleteProperty(parent!.container, 'constructor');
-    else this.#add(container, at);
+    if (isObject && this.#attachesOnClose()) this.#add(container, at);
   }
 
   key(scanner: Scanner): void {
@@ -96,8 +98,8 @@ export class ValueWriter implements Listener {
     return this.removesProtoKeys && this.#level.key === 'constructor';
   }
 
-  #isRemoved(): boolean {
-    return this.removesProtoKeys && this.#level.key === '__proto__';
+  #isRemoved(value: unknown): boolean {
+    return this.removesProtoKeys && reachesPrototype(this.#level.key, value);
   }
 
   #add(value: unknown, at: number): void {
@@ -105,7 +107,9 @@ export class ValueWriter implements Listener {
     if (!level.isObject) {
       checkHeapForList(at, level.size, 1, HEAP_PER_ITEM);
       (level.container as unknown[])[level.size++] = value;
-    } else if (!this.#isRemoved()) {
+    } else if (this.#isRemoved(value)) {
+      delete (level.container as Members)[level.key];
+    } else {
       if (!isIndex(level.key) && ++level.names > MAX_NAMED_KEYS)
         throw tooManyChildren(false, level.names);
       checkHeapForList(at, level.size * 3, 1, HEAP_PER_MEMBER);
@@ -135,26 +139,21 @@ export class ValueWriter implements Listener {
   #replaceLast(text: string): void {
     const { container, isObject, key, size } = this.#level;
     if (!isObject) (container as unknown[])[size - 1] = text;
-    else if (!this.#isRemoved()) (container as Members)[key] = text;
+    else if (!this.#isRemoved(text)) (container as Members)[key] = text;
   }
 }
 
-// A cache of short keys. V8 must internalize every new string that is used as a property name.
-// Without the cache, that took a fifth of the time on an array of records.
-
-const SLOTS = 256;
-const MAX_KEY_BYTES = 32;
-
-const recent = new Array<string>(SLOTS).fill('');
-
-/** The text of the key that the scanner has just read. */
-export function keyText(scanner: Scanner): string {
+/**
+ * The text of the key that the scanner has just read. V8 must internalize every new string that is
+ * used as a property name, which takes a fifth of the time on records. So short keys are cached.
+ */
+function keyText(scanner: Scanner): string {
   const length = tokenLength(scanner) - 2;
-  if (scanner.token !== Token.String || scanner.escaped || length > MAX_KEY_BYTES)
+  if (scanner.token !== Token.String || scanner.escaped || length > MAX_CACHED_KEY_BYTES)
     return tokenText(scanner);
   const { bytes } = scanner;
   const end = scanner.pos - 1;
-  const slot = (bytes[end - length] * 31 + bytes[end - 1] * 7 + length) % SLOTS;
-  if (equalsAscii(recent[slot], bytes, end - length, end)) return recent[slot];
-  return (recent[slot] = tokenText(scanner));
+  const slot = (bytes[end - length] * 31 + bytes[end - 1] * 7 + length) % KEY_SLOTS;
+  if (equalsAscii(recentKeys[slot], bytes, end - length, end)) return recentKeys[slot];
+  return (recentKeys[slot] = tokenText(scanner));
 }
