@@ -1,12 +1,11 @@
 import { JsonError } from '../base/errors.js';
 import { MAX_BYTES } from '../base/options.js';
 import { allocateBytes, NO_BYTES } from '../memory/allocate.js';
+import { shouldShrink } from '../memory/shrink.js';
 import type { ChunkDecoder } from '../text/chunk-decoder.js';
 import { START_OF_BYTES, UTF8, type Origin } from '../text/origin.js';
 import type { Chunk } from './chunks.js';
 
-/** A buffer larger than this is replaced by a smaller one once it is mostly empty. */
-const MAX_IDLE_BYTES = 1 << 23;
 /** Up to this length, copying a string's ASCII in JS measured faster than a native call. */
 const MAX_JS_COPY_LENGTH = 64;
 
@@ -46,7 +45,7 @@ export class Window {
       this.origin = decoder.origin;
     }
     const needed = this.end - this.start + text.length;
-    const isOversized = this.bytes.length > MAX_IDLE_BYTES && needed < this.bytes.length / 16;
+    const isOversized = shouldShrink(this.bytes.length, needed);
     if (isOversized || this.end + text.length > this.bytes.length) this.#move(needed);
     this.bytes.set(text, this.end);
     this.end += text.length;
@@ -97,7 +96,7 @@ export class Window {
   /** The two fast paths of `add`. They bail out if the window has to move. */
   #addBytes(chunk: Uint8Array): boolean {
     const end = this.end + chunk.length;
-    if (end > this.bytes.length || this.bytes.length > MAX_IDLE_BYTES) return false;
+    if (end > this.bytes.length || shouldShrink(this.bytes.length, end - this.start)) return false;
     try {
       this.bytes.set(chunk, this.end);
     } catch {
@@ -127,9 +126,7 @@ export class Window {
     if (needed > MAX_BYTES)
       throw new JsonError({ code: 'CAPACITY', message: 'The text is larger than 4 GiB.' });
     // Reuse the buffer only if a third of it will be free, so that moves stay rare.
-    const canReuse =
-      needed * 1.5 <= this.bytes.length &&
-      (this.bytes.length <= MAX_IDLE_BYTES || needed >= this.bytes.length / 16);
+    const canReuse = needed * 1.5 <= this.bytes.length && !shouldShrink(this.bytes.length, needed);
     const size = this.end === 0 ? needed : Math.min(needed * 2 + 1024, MAX_BYTES);
     const bytes = canReuse ? this.bytes : (this.pooled?.allocate(size) ?? allocateBytes(size));
     this.bytes.copy(bytes, 0, this.start, this.end);

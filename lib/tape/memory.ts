@@ -1,15 +1,9 @@
 import { failureOf, JsonError } from '../base/errors.js';
 import { withCommas } from '../base/wording.js';
 import { PADDING } from '../memory/allocate.js';
+import { isSmallUse, shouldShrink } from '../memory/shrink.js';
 import { Arena, arenaSize, EMPTY_ARENA, MAX_WORDS, regionsFor, type Regions } from './arena.js';
 
-/** An arena for documents of at most this size is never shrunk. */
-const MAX_ALWAYS_KEPT_BYTES = 1 << 18;
-/** An arena for documents of at least this size is shrunk at the first much smaller document. */
-const MIN_EAGER_SHRINK_BYTES = 1 << 24;
-const MUCH_SMALLER_RATIO = 8;
-/** Any other arena is shrunk after this many much smaller documents in a row. */
-const DOCUMENTS_BEFORE_SHRINK = 8;
 const HEADROOM = 1.25;
 
 export function tapeTooLarge(): JsonError {
@@ -23,7 +17,7 @@ export class Memory {
   /** The length of the largest document that the arena was sized for. */
   capacity = 0;
   #reserved = 0;
-  #smallInARow = 0;
+  #smallUses = 0;
 
   constructor(
     /** Whether more documents will follow, so that growing should add headroom. */
@@ -38,16 +32,9 @@ export class Memory {
 
   /** Called before each document. Frees an arena that one unusually large document has grown. */
   expect(length: number): void {
-    if (this.capacity > MAX_ALWAYS_KEPT_BYTES && this.capacity > this.#reserved)
-      this.shrinkIfOversized(length);
-  }
-
-  private shrinkIfOversized(length: number): void {
-    this.#smallInARow = length < this.capacity / MUCH_SMALLER_RATIO ? this.#smallInARow + 1 : 0;
-    if (
-      this.#smallInARow >= (this.capacity >= MIN_EAGER_SHRINK_BYTES ? 1 : DOCUMENTS_BEFORE_SHRINK)
-    )
-      this.reserve(this.#reserved);
+    const { capacity } = this;
+    if (capacity <= this.#reserved || !isSmallUse(capacity, length)) this.#smallUses = 0;
+    else if (shouldShrink(capacity, length, this.#smallUses++)) this.reserve(this.#reserved);
   }
 
   /** Sizes the arena for any document of up to `capacity` bytes, as far as `maxMemory` allows. */
@@ -72,7 +59,7 @@ export class Memory {
 
   release(): void {
     this.arena = EMPTY_ARENA;
-    this.capacity = this.#reserved = this.#smallInARow = 0;
+    this.capacity = this.#reserved = this.#smallUses = 0;
   }
 
   /** Grows the arena to fit the text that the last parse found too large for it. */
