@@ -14,7 +14,7 @@ import {
   webRequestOf,
   webStreamOf,
 } from './support/entries.mjs';
-import { hasAddon, isolated } from './support/processes.mjs';
+import { hasAddon, isolated, sanitized } from './support/processes.mjs';
 import { JSON_TYPE, listen } from './support/servers.mjs';
 import { allocations, whenInBackground } from './support/watching.mjs';
 
@@ -204,6 +204,22 @@ describe('under 1,000 slow uploads at once', () => {
     expect((await Promise.all(values)).map(({ owner }) => owner)).toEqual(
       bodies.map((_, i) => `u${i}`),
     );
+  });
+
+  it.skipIf(sanitized || !hasAddon)('a thread keeps no index of a dense text', () => {
+    const growth = isolated(async ({ parseDocumentAsync }) => {
+      async function resident() {
+        for (let i = 0; i < 3; i++) await new Promise((resolve) => resolve(globalThis.gc()));
+        const { rss, arrayBuffers } = process.memoryUsage();
+        return (rss - arrayBuffers) / 2 ** 20;
+      }
+      const dense = Buffer.from(`[${'0,'.repeat(5.5 * 2 ** 20)}0]`);
+      const start = await resident();
+      await Promise.all([1, 2, 3, 4].map(async () => (await parseDocumentAsync(dense)).size));
+      return (await resident()) - start;
+    });
+    // Each of the four indexes takes 44 MiB.
+    expect(growth).toBeLessThan(80);
   });
 
   it('the pool keeps little afterwards, and drops large memory that goes unused', () => {

@@ -13,10 +13,10 @@ namespace tapejson {
 // kMaxKeptBytes, or after kMaxSmallUses uses in a row that needed less than an eighth of it.
 class ShrinkPolicy {
  public:
-  bool shouldRelease(size_t held, size_t used) {
-    if (held <= kAlwaysKeptBytes) return false;
-    smallUses_ = used < held / 8 ? smallUses_ + 1 : 0;
-    return held > kMaxKeptBytes || smallUses_ >= kMaxSmallUses;
+  bool shouldRelease(size_t heldBytes, size_t usedBytes) {
+    if (heldBytes <= kAlwaysKeptBytes) return false;
+    smallUses_ = usedBytes < heldBytes / 8 ? smallUses_ + 1 : 0;
+    return heldBytes > kMaxKeptBytes || smallUses_ >= kMaxSmallUses;
   }
 
  private:

@@ -78,6 +78,8 @@ bool composeDouble(uint64_t mantissa, int64_t exponent, bool isNegative, double&
 
 struct Engine::Internals {
   Vectors vectors[kMaxKernels] = {};
+  // The most that any text has filled of each kernel's index.
+  size_t writtenBytes[kMaxKernels] = {};
   std::unique_ptr<Stages> byKernel[kMaxKernels];
   Stages* stages = nullptr;
   uint32_t kernel = 0;
@@ -109,6 +111,7 @@ Status Engine::select(uint32_t kernel) {
 
 Status Engine::index(Text text) {
   text_ = text;
+  indexBytes_ = 0;
   // Valid JSON never ends in these bytes, and they make simdjson's `fallback` kernel read past the
   // end.
   if (text.size == 0 || text[text.size - 1] >= 0x80 || text[text.size - 1] == '\\') {
@@ -121,7 +124,10 @@ Status Engine::index(Text text) {
     if (stages.set_capacity(capacity)) return Status::kOutOfMemory;
     preferHugePages(stages.structural_indexes.get(), capacity * sizeof(uint32_t));
   }
-  return statusOf(stages.stage1(text.data, text.size, simdjson::stage1_mode::regular));
+  const auto error = stages.stage1(text.data, text.size, simdjson::stage1_mode::regular);
+  // After an error, simdjson may not have stored the count.
+  indexBytes_ = (error ? text.size : stages.n_structural_indexes) * sizeof(uint32_t);
+  return statusOf(error);
 }
 
 View<const uint32_t> Engine::structurals() const {
@@ -190,7 +196,14 @@ Status Engine::minify(Text text, uint8_t* out, size_t& size) const {
 void Engine::shrinkIfOversized() {
   if (!internals_ || internals_->stages == nullptr) return;
   negativeZeros_.words.shrinkIfOversized();
-  if (shrinkPolicy_.shouldRelease(internals_->stages->capacity(), text_.size)) {
+  // The index has room for one entry for each byte of text, but only written pages take memory.
+  // Counting all its room would free it after each text of 8 MB, which costs a fifth.
+  constexpr size_t kMaxKeptEntries = size_t{1} << 24;
+  size_t& written = internals_->writtenBytes[internals_->kernel];
+  written = std::max(written, indexBytes_);
+  if (shrinkPolicy_.shouldRelease(written, indexBytes_) ||
+      internals_->stages->capacity() > kMaxKeptEntries) {
+    written = 0;
     internals_->byKernel[internals_->kernel].reset();
     internals_->stages = nullptr;
   }

@@ -74,6 +74,8 @@ class Engine {
 
   std::unique_ptr<Internals> internals_;
   Text text_;
+  // How much of the index the last text has filled.
+  size_t indexBytes_ = 0;
   NegativeZeros negativeZeros_;
   ShrinkPolicy shrinkPolicy_;
 };
