@@ -40,7 +40,7 @@ const reloaded: { document: Document; arena: Lease<Memory> }[] = [];
 type Saved = string | readonly Uint8Array[];
 
 /** A reader for one document, with memory that is not pooled. */
-export function privateReader(settings: ReadSettings): DocumentReader {
+function privateReader(settings: ReadSettings): DocumentReader {
   return new DocumentReader(new Memory(false), settings, activeKernel());
 }
 

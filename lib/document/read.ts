@@ -3,7 +3,7 @@ import type { Failure } from '../../types/failure.js';
 import { addon } from '../addon/load.js';
 import { Status } from '../addon/protocol.js';
 import { outOfMemory, toFailure } from '../base/errors.js';
-import { type ReadSettings } from '../base/options.js';
+import type { ReadSettings } from '../base/options.js';
 import { paceCollections } from '../memory/pacing.js';
 import { countDocument } from '../memory/pool.js';
 import { TapeWriter } from '../reader/tape-writer.js';
@@ -131,8 +131,6 @@ export class DocumentReader {
   }
 }
 
-// Runs simdjson on the thread pool. The bytes must be ours alone, so that nothing changes them.
-
 function parseInBackground(bytes: Uint8Array, arena: Arena): Promise<void> {
   return new Promise((resolve, reject) => {
     if (addon.parseInBackground(bytes, arena.memory, resolve) !== Status.Ok)
@@ -141,8 +139,8 @@ function parseInBackground(bytes: Uint8Array, arena: Arena): Promise<void> {
 }
 
 /**
- * Like `reader.readText`, but runs only simdjson. If `reader.accepts` rejects the returned status,
- * call `reader.recheck` next.
+ * Like `reader.readText`, but runs only simdjson, on the thread pool. Nothing may change the bytes
+ * meanwhile. If `reader.accepts` rejects the returned status, call `reader.recheck` next.
  */
 export async function readInBackground(
   reader: DocumentReader,

@@ -1,4 +1,4 @@
-// Copies and views of bytes.
+// Copies and views of bytes, and buffers that are pooled or can grow.
 import type { OutputBuffer } from '../../types/values.js';
 import { addon } from '../addon/load.js';
 import { checkInteger } from '../base/arguments.js';
@@ -66,17 +66,13 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-// A pooled buffer that is held across calls. Never return it to the user: the pool will reuse it.
-
 const LEASED = bufferKind(1 << 12);
 
-/** Holds one pooled buffer at a time. */
+/** Holds one pooled buffer across calls. Never return it to the user: the pool will reuse it. */
 export class PooledBytes {
   #lease: Lease<Buffer> | undefined;
 
-  /**
-   * At least `size` bytes. Releases the previous buffer: copy from it before the pool reuses it.
-   */
+  /** At least `size` bytes. Releases the previous buffer: copy from it before it is reused. */
   allocate(size: number): Buffer {
     const before = this.#lease;
     this.#lease = lease(LEASED, size);

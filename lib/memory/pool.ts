@@ -112,11 +112,9 @@ export function borrow<T>(kind: Kind<T>, size: number): T {
   return idle[found].value as T;
 }
 
-// Padded buffers from the pool. Never expose one to the user: it still has bytes of earlier inputs,
-// and will be overwritten.
-
 export const MAX_POOLED_BYTES = 1 << 23;
 
+/** Padded buffers. Never expose one to the user: it has bytes of earlier inputs, and is reused. */
 export const bufferKind = (minCapacity: number): Kind<Buffer> => ({
   minCapacity,
   maxCapacity: MAX_POOLED_BYTES,

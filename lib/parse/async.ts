@@ -33,7 +33,7 @@ export function valueOrPromise(input: string | Uint8Array, settings: Settings): 
   return value === undefined ? valueInSlices(input, settings) : value;
 }
 
-export async function valueInSlices(source: unknown, settings: Settings): Promise<unknown> {
+async function valueInSlices(source: unknown, settings: Settings): Promise<unknown> {
   const workspace = new Workspace(settings);
   try {
     const text = await workspace.gather(source);

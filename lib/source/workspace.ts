@@ -97,9 +97,10 @@ export class Workspace {
   }
 }
 
-// Reads a source's chunks into a window, and yields to the event loop regularly.
-
-/** Adds each chunk to `window` and calls `step`, until it gives a result. Closes the source. */
+/**
+ * Adds each chunk to `window` and calls `step`, until `step` gives a result. Yields to the event
+ * loop regularly, and closes the source.
+ */
 export async function readChunks<T>(
   chunks: Chunks,
   settings: TextSettings,

@@ -174,8 +174,7 @@ export function findChildAround(
   return [first, values[first]];
 }
 
-// A cache of look-up keys in UTF-8, since callers ask for the same few keys again and again.
-
+/** A key to look up, in UTF-8. */
 export interface Key {
   readonly text: string;
   readonly bytes: Uint8Array;
@@ -199,6 +198,7 @@ export function encodeKey(text: string): Key {
 
 const cache = Array<Key>(SLOTS).fill(encodeKey(''));
 
+/** `encodeKey` with a cache, since callers ask for the same few keys again and again. */
 export function keyFor(text: string): Key {
   const { length } = text;
   if (length === 0 || length > MAX_CACHED_LENGTH) return encodeKey(text);

@@ -51,13 +51,14 @@ export class Shape {
   }
 }
 
-// Generates code for hot shapes. A maker is a function that only returns an object literal of its
-// parameters. It is minimal because V8 optimizes each one on other threads, which costs CPU time.
-
-export type Maker = (...values: unknown[]) => Members;
+/**
+ * The generated function of a hot shape. It only returns an object literal of its parameters,
+ * because V8 optimizes each maker on other threads, which costs CPU time.
+ */
+type Maker = (...values: unknown[]) => Members;
 
 /** Calls a maker with the values from `at` on. Shapes of similar size share one caller. */
-export type Caller = (maker: Maker, values: unknown[], at: number) => Members;
+type Caller = (maker: Maker, values: unknown[], at: number) => Members;
 
 /** The cache of makers is cleared when their keys total this many characters. */
 const MAX_CACHED_CHARACTERS = 1 << 18;
@@ -96,7 +97,7 @@ function generate(keys: readonly string[], inLargeDocument: boolean): Maker {
 }
 
 /** Returns `undefined` if the host forbids code generation. */
-export function compile(keys: readonly string[], inLargeDocument: boolean): Maker | undefined {
+function compile(keys: readonly string[], inLargeDocument: boolean): Maker | undefined {
   if (!mayGenerate) return undefined;
   const name = JSON.stringify(keys);
   let maker = cache.get(name);
@@ -120,7 +121,7 @@ export function compile(keys: readonly string[], inLargeDocument: boolean): Make
  * The caller for shapes of `size` keys. To share callers, the size is rounded up to 6, 8, 12, 16,
  * 24 and so on. The maker ignores the extra arguments.
  */
-export function callerFor(size: number): Caller {
+function callerFor(size: number): Caller {
   const power = 2 ** Math.ceil(Math.log2(size));
   const count = size <= power * 0.75 ? power * 0.75 : power;
   let caller = callers.get(count);
