@@ -53,6 +53,12 @@ function bundleOf(input: Record<string, string>, ...plugins: Plugin[]): Rolldown
       sourcemap: true,
       chunkFileNames: 'chunk-[name]-[hash].js',
       comments: false,
+      // Node reads a file that is all ASCII sooner, and V8 keeps it in one byte for each character.
+      minify: {
+        compress: false,
+        mangle: false,
+        codegen: { removeWhitespace: false, asciiOnly: true },
+      },
       // V8 checks each use of a top-level `const` inside a function for being initialized.
       topLevelVar: true,
       generatedCode: { symbols: false },

@@ -10,7 +10,8 @@ import { Origin, UTF8 } from '../text/origin.js';
 import { MAX_CHUNK_BYTES, type Chunks } from './chunks.js';
 import { decompressed } from './inflate.js';
 
-const { closeSync, openSync, promises, readSync } = process.getBuiltinModule('node:fs');
+const fs = process.getBuiltinModule('node:fs');
+const { closeSync, openSync, readSync } = fs;
 
 /** Selects the lines that begin in bytes `[start, end)`. `encoding` is the user's option, if any. */
 interface LineRange {
@@ -50,7 +51,7 @@ export class FileChunks implements Chunks {
 
   async #readRaw(): Promise<Buffer | undefined> {
     try {
-      const file = await (this.#opening ??= promises.open(this.path, 'r'));
+      const file = await (this.#opening ??= fs.promises.open(this.path, 'r'));
       if (this.#buffers.length === 0) await this.#prepare(file);
       const chunk = await (this.#readAhead ?? this.#readNext(file));
       this.#readAhead =

@@ -10,7 +10,6 @@ import { tooLarge } from './input.js';
 import { Origin, UTF8 } from './origin.js';
 
 const { closeSync, fstatSync, openSync, readSync } = process.getBuiltinModule('node:fs');
-const { fileURLToPath } = process.getBuiltinModule('node:url');
 
 /** Node rejects a single read of 2 GiB or more. */
 const MAX_READ_BYTES = 1 << 30;
@@ -22,7 +21,8 @@ export function fileName(path: PathLike): string {
   if (typeof path === 'string') return path;
   if (types.isUint8Array(path)) return asBuffer(path).toString();
   // Like `node:fs`, accept any URL-like object, such as a URL from another realm.
-  if (typeof path?.href === 'string' && path.protocol) return fileURLToPath(path.href);
+  if (typeof path?.href === 'string' && path.protocol)
+    return process.getBuiltinModule('node:url').fileURLToPath(path.href);
   throw badArgument('path', 'a string, a Buffer or a URL', path);
 }
 
