@@ -52,6 +52,7 @@ function bundleOf(input: Record<string, string>, ...plugins: Plugin[]): Rolldown
       esModule: true,
       sourcemap: true,
       chunkFileNames: 'chunk-[name]-[hash].js',
+      codeSplitting: { groups: [{ name: 'installed', test: /lib.addon.installed\.ts$/ }] },
       comments: false,
       // Node reads a file that is all ASCII sooner, and V8 keeps it in one byte for each character.
       minify: {

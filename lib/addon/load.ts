@@ -1,13 +1,8 @@
 // Loads the addon and checks that it works or, where that fails, loads its fallback in TypeScript.
-/* eslint-disable @typescript-eslint/no-require-imports */
 import type { Addon } from '../../types/addon.js';
 import { loadFallback } from '../base/loader.js';
+import { installedBinaryPath, requireInstalledBinary } from './installed.js';
 import { ABI_VERSION, ArenaField, Status } from './protocol.js';
-
-interface NodeGypBuild {
-  (packageFolder: string): Partial<Addon>;
-  path(packageFolder: string): string;
-}
 
 const paths = process.getBuiltinModule('node:path');
 
@@ -58,12 +53,8 @@ function openNamedBinary(path: string): Partial<Addon> {
 }
 
 function openInstalledBinary(): Partial<Addon> {
-  if (isOtherWindowsHost()) {
-    const path = (require('node-gyp-build') as NodeGypBuild).path(__dirname + '/..');
-    loadFallback().requireDelayLoadHook(path);
-  }
-  // File tracers (`@vercel/nft`, ncc, Turbopack) recognize this very expression.
-  return (require('node-gyp-build') as NodeGypBuild)(__dirname + '/..');
+  if (isOtherWindowsHost()) loadFallback().requireDelayLoadHook(installedBinaryPath());
+  return requireInstalledBinary();
 }
 
 function openAddon(): Addon | undefined {
