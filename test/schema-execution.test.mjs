@@ -10,6 +10,7 @@ import * as v from 'valibot';
 import { describe, expect, it, vi } from 'vitest';
 import { z } from 'zod';
 import { z as z3 } from 'zod3';
+import * as mini44 from 'zod44/mini';
 import { thrown } from './support/elements.mjs';
 import { describedTexts, LIBRARIES } from './support/libraries.mjs';
 import { isolated } from './support/processes.mjs';
@@ -138,6 +139,33 @@ describe("runs the application's own schema", () => {
 
   it("and does not take the string 'promise' for one", () => {
     expect(decoder(z3.enum(['a'])).tryParse('"promise"').error.code).toBe('SCHEMA_MISMATCH');
+  });
+
+  it.each(ZODS)('by a `validate` that replaces that of %s', (_, { z }) => {
+    const schema = z.object({ id: z.bigint() });
+    const { validate } = schema['~standard'];
+    schema['~standard'].validate = (value) =>
+      'x' in value ? { issues: [{ message: 'no x' }] } : validate(value);
+    const made = decoder(schema);
+    expect(made.tryParse('{"id":5,"x":1}').error.issues[0].message).toBe('no x');
+    expect(made.parse('{"id":5}')).toEqual({ id: 5n });
+  });
+
+  it.each(ZODS_4)('if it is of a core class of %s, which has no methods', (_, { z }) => {
+    const schema = new z.core.$ZodObject({ type: 'object', shape: { id: z.bigint() } });
+    expect(decoder(schema).parse('{"id":5,"x":1}')).toEqual({ id: 5n });
+    expect(expectOwnAnswer(schema, '{"id":"5"}').issues).toHaveLength(1);
+  });
+
+  it.each(ZODS_4)('if it is frozen, in %s', (_, { z }) => {
+    const schema = z.object({ n: z.number() });
+    const { issues } = schema['~standard'].validate({});
+    expect(decoder(Object.freeze(schema)).tryParse('{}').error.schemaIssues).toEqual(issues);
+  });
+
+  it('if a check has registered its id', () => {
+    const schema = mini44.object({ n: mini44.number() }).check(mini44.meta({ id: 'Counted' }));
+    expect(decoder(schema).parse('{"n":1}')).toEqual({ n: 1 });
   });
 
   it('with the code that z.compile made for it', () => {
@@ -340,6 +368,13 @@ describe('still skips a member that no code can read', () => {
       z.compile(z.object({ a: z.array(z.object({ n: z.number() })).min(1, 'few') })),
     ],
     [
+      'a schema with a template literal',
+      z.object({
+        a: z.array(z.object({ n: z.number() })),
+        size: z.templateLiteral([z.number(), 'px']).optional(),
+      }),
+    ],
+    [
       'valibot',
       toStandardJsonSchema(
         v.pipe(
@@ -353,7 +388,12 @@ describe('still skips a member that no code can read', () => {
         ),
       ),
     ],
-    ['ArkType 2', type2({ a: type2({ n: 'number.integer > 0', 's?': 'string.email' }).array() })],
+    [
+      'ArkType 2',
+      type2({
+        a: type2({ n: 'number.integer > 0', 'm?': 'number.safe', 's?': 'string.email' }).array(),
+      }),
+    ],
     [
       'the newest ArkType',
       type({ a: type({ n: 'number.integer > 0', s: 'string.email = "a@b.cd"' }).array() }),

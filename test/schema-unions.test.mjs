@@ -5,6 +5,9 @@ import fc from 'fast-check';
 import { decoder, parseDocument, stringify } from 'tapejson';
 import * as v from 'valibot';
 import { describe, expect, it } from 'vitest';
+import * as mini41 from 'zod41/mini';
+import * as mini44 from 'zod44/mini';
+import { isolated } from './support/processes.mjs';
 import { ZODS } from './support/zods.mjs';
 
 const ID = 9007199254740993n;
@@ -255,5 +258,54 @@ describe('with an ArkType union', () => {
   it('lets the branch with the constant decide, wherever ArkType sorts it', () => {
     const made = decoder(order.or({ at: 'string', type: 'string', id: 'number' }));
     expect(made.parse('{"type":"order","id":5,"qty":1}').id).toBe(5n);
+  });
+});
+
+describe('a catch-all gets a number once the deciding branch has refused', () => {
+  const refused = { type: 'order', id: 5, qty: 'many' };
+  const eventOf = (z, loose = z.looseObject) =>
+    z.union([
+      z.object({ type: z.literal('order'), id: z.bigint(), qty: z.number() }),
+      loose({ type: z.string() }),
+    ]);
+
+  it.each([
+    ...ZODS.map(([name, { z, loose }]) => [name, z, loose, (schema) => schema]),
+    ['valibot', v, v.looseObject, toStandardJsonSchema],
+  ])('under a getter that makes a new schema each time, in %s', (_, z, loose, wrap) => {
+    const chain = z.object({
+      event: eventOf(z, loose),
+      get next() {
+        return z.optional(chain);
+      },
+    });
+    const value = { event: refused, next: { event: refused, next: { event: refused } } };
+    expect(decoder(wrap(chain)).parse(JSON.stringify(value))).toEqual(value);
+  });
+
+  it.each([
+    ['4.1', mini41],
+    ['4.4', mini44],
+  ])('in a codec and a discriminated union of zod/mini %s', (_, z) => {
+    const listed = z.codec(eventOf(z), z.any(), { decode: (event) => [event], encode: String });
+    expect(decoder(listed).parse(JSON.stringify(refused))).toEqual([refused]);
+    const tagged = z.discriminatedUnion('v', [z.object({ v: z.literal(1), event: eventOf(z) })]);
+    const value = { v: 1, event: refused };
+    expect(decoder(tagged).parse(JSON.stringify(value))).toEqual(value);
+  });
+
+  it("under zod's global compilation", () => {
+    const result = isolated(({ decoder }) => {
+      require('zod/compile');
+      const { z } = require('zod');
+      const event = z.union([
+        z.object({ type: z.literal('order'), id: z.bigint(), qty: z.number() }),
+        z.looseObject({ type: z.string() }),
+      ]);
+      const made = decoder(z.object({ event, last: event.default({ type: 'none' }) }));
+      const value = made.parse('{"event":{"type":"order","id":5}}');
+      return [typeof value.event.id, value.last];
+    });
+    expect(result).toEqual(['number', { type: 'none' }]);
   });
 });

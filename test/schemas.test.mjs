@@ -266,15 +266,17 @@ describe('a mismatch', () => {
   it('does not copy a long key for each issue, in any release of zod', () => {
     const counts = isolated(
       ({ decoder }) =>
-        ['zod3', 'zod3/v4', 'zod41', 'zod41/mini', 'zod44', 'zod', 'zod/mini'].map((name) => {
-          const z = require(name);
-          const made = decoder(z.record(z.string(), z.array(z.string())));
-          const text = JSON.stringify({ ['k'.repeat(75_000)]: Array(5000).fill(1) });
-          return made.tryParse(text).error.issues.length;
-        }),
+        ['zod3', 'zod3/v4', 'zod41', 'zod41/mini', 'zod44', 'zod44/mini', 'zod', 'zod/mini'].map(
+          (name) => {
+            const z = require(name);
+            const made = decoder(z.record(z.string(), z.array(z.string())));
+            const text = JSON.stringify({ ['k'.repeat(75_000)]: Array(5000).fill(1) });
+            return made.tryParse(text).error.issues.length;
+          },
+        ),
       { flags: ['--max-old-space-size=100'] },
     );
-    expect(counts).toEqual(Array(7).fill(5000));
+    expect(counts).toEqual(Array(8).fill(5000));
   });
 
   it('survives a schema that ends the loan, or calls the library', () => {

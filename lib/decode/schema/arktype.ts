@@ -41,7 +41,8 @@ const DATA = wordSet('key default unit rule flags description examples');
 const CONSTRAINTS = wordSet(
   `domain proto branches ordered required optional value undeclared index signature sequence prefix
   optionals defaultables variadic postfix minVariadicLength min max exclusive divisor pattern
-  minLength maxLength exactLength meta format keyword title deprecated message expected problem`,
+  minLength maxLength exactLength meta format keyword title deprecated message expected problem
+  numberAllowsNaN`,
 );
 
 function isPlain(json: unknown): boolean {

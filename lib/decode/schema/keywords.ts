@@ -122,6 +122,14 @@ export function translate<Schema>(root: Schema, describe: Describe<Schema>): Map
   return all;
 }
 
+const firstAnswers = new WeakMap<object, object>();
+
+/** An object schema's members as they were first read. A getter may return a new schema each time. */
+export function firstMembers<Members extends object>(members: Members): Members {
+  if (!firstAnswers.has(members)) firstAnswers.set(members, { ...members });
+  return firstAnswers.get(members) as Members;
+}
+
 /** Keywords for an object. `rest` describes undeclared members, or is `undefined` to strip them. */
 export function objectOf<Schema>(
   members: Readonly<Record<string, Schema>>,
@@ -129,7 +137,7 @@ export function objectOf<Schema>(
   rest: Keywords | boolean | undefined,
 ): Keywords {
   // A getter may return a schema that reads other members next time.
-  const entries = Object.entries(members).map(([key, member]) =>
+  const entries = Object.entries(firstMembers(members)).map(([key, member]) =>
     'value' in Object.getOwnPropertyDescriptor(members, key)!
       ? [key, refer(member)]
       : [key, { allOf: [refer(member)], [IS_SEEN]: true }],

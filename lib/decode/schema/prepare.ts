@@ -21,7 +21,7 @@ import { VALIBOT_UNIONS, validatorOfCopy } from './valibot/unions.js';
 import { SchemaValidator } from './validator.js';
 import { isZodSchema, unwrapZodSchema, type ZodSchema } from './zod/definitions.js';
 import { zodKeywords } from './zod/keywords.js';
-import { zodValidator } from './zod/run.js';
+import { validatesBySafeParse, zodValidator } from './zod/run.js';
 import { ZOD_UNIONS } from './zod/unions.js';
 
 type Props = StandardSchemaV1['~standard'] & {
@@ -60,6 +60,8 @@ interface Description extends Rules {
 
 function describeZod(root: ZodSchema): Description {
   const all = zodKeywords(root);
+  // An unknown `validate` must be the one to run, so the schema only tells of its bigints.
+  if (!validatesBySafeParse(root)) return { keywords: all.get(root), marksConversions: true };
   return {
     keywords: all.get(root),
     maySkip: ![...all.values()].some((keywords) => keywords[IS_FOREIGN]),

@@ -2,7 +2,7 @@
 // (restore-numbers.ts). This is the only case in which a decoder does not run the application's own
 // schema object. The union and the schemas around it are made anew, and all others stay as they are.
 import type { SelectionBuilder } from './json-schema.js';
-import type { Keywords } from './keywords.js';
+import { firstMembers, type Keywords } from './keywords.js';
 import { restorersOf, type Restorer } from './restore-numbers.js';
 
 type Members = Record<string, unknown>;
@@ -39,11 +39,11 @@ function schemasAround<Schema>(
   const parents = new Map<unknown, Schema[]>();
   for (const schema of all) {
     const { holders = [], shape = {}, target } = library.inside(schema) ?? {};
-    for (const child of [target, ...Object.values(shape), ...holders.flatMap(([, held]) => held)])
-      parents
-        .set(child, parents.get(child) ?? [])
-        .get(child)!
-        .push(schema);
+    const members = Object.values(firstMembers(shape));
+    for (const child of [target, ...members, ...holders.flatMap(([, held]) => held)]) {
+      if (!parents.has(child)) parents.set(child, []);
+      parents.get(child)!.push(schema);
+    }
   }
   const found = new Set(unions);
   // `found` grows during the loop.
@@ -98,7 +98,7 @@ export function withUnionViews<Schema extends object>(
     // Each member is adapted on first use, because an object schema may contain itself.
     members.shape = {};
     for (const key of Reflect.ownKeys(shape) as string[]) {
-      const get = (): Schema => adapt(shape[key], first.shape?.[key]);
+      const get = (): Schema => adapt(shape[key], firstMembers(first.shape ?? {})[key]);
       Object.defineProperty(members.shape, key, { get, enumerable: true, configurable: true });
     }
     return members;

@@ -47,16 +47,21 @@ interface Definition {
   readonly innerType?: ZodSchema;
 }
 
-type Run = (payload: { value: unknown }, context: unknown) => unknown;
+export interface Payload {
+  value: unknown;
+  readonly issues: { toJSON?: unknown }[];
+}
+
+type Run = (payload: Payload, context: unknown) => Payload | Promise<Payload>;
 
 interface Internals {
   readonly def: Definition;
   readonly version: { readonly minor: number };
-  readonly constr: { readonly prototype: unknown };
+  readonly constr: new (definition: object) => ZodSchema;
   /** The names of the schema's class and of those that it extends. */
   readonly traits: ReadonlySet<string>;
   /** `run` is `parse` with the checks. In a compiled schema it has `__originalRun`. */
-  readonly run: Run & { readonly __originalRun?: Run };
+  run: Run & { readonly __originalRun?: Run };
   readonly parse: Run;
   /** The compiled code, which has `definite` if zod generated it. */
   readonly bag: { readonly validator?: { readonly definite?: boolean } };
@@ -84,7 +89,9 @@ const ZOD_4_NAMES = new Map([
 ]);
 
 /** The classes of zod 4 whose name differs from their `type`, apart from those of the scalars. */
-const OTHER_CLASSES = wordSet('discriminatedunion xor codec preprocess exactoptional');
+const OTHER_CLASSES = wordSet(
+  'discriminatedunion xor codec preprocess exactoptional templateliteral',
+);
 
 /** The first answer of each getter, which may return a new schema on every call. */
 const shapes = new WeakMap<ZodSchema, Shape>();
@@ -124,6 +131,14 @@ export function isUnmodified(schema: ZodSchema): boolean {
   if (name !== def.type && !OTHER_CLASSES.has(name) && childrenOf(schema).length > 0) return false;
   if (run.__originalRun) return !bag.validator || 'definite' in bag.validator;
   return run === parse || String(run).includes('._zod.parse(');
+}
+
+/** A new schema of the same class, with `members` in its definition. No getter is called. */
+export function withDefinition(schema: ZodSchema, members: object): ZodSchema {
+  const { getOwnPropertyDescriptors: describe } = Object;
+  const definition = { ...describe(definitionOf(schema)), ...describe(members) };
+  const Class = schema._zod?.constr ?? (schema.constructor as Internals['constr']);
+  return new Class(Object.defineProperties({}, definition));
 }
 
 /** The checks that call a function of the application. */

@@ -10,6 +10,8 @@ import {
   definitionOf,
   isUnmodified,
   typeOf,
+  withDefinition,
+  type Payload,
   type ZodSchema,
 } from './definitions.js';
 import { isOwnType } from './keywords.js';
@@ -21,9 +23,6 @@ type Outcome =
 interface Parsers {
   safeParse(value: unknown): Outcome;
   safeParseAsync(value: unknown): Promise<Outcome>;
-  /** Missing in zod/mini. */
-  catch?(replace: (context: { error: { issues: StandardIssue[] } }) => unknown): Parsers;
-  check(check: object): Parsers;
 }
 
 /** These types await a promise, which a function of the application may return. */
@@ -45,28 +44,39 @@ function mayBeAsync(root: ZodSchema): boolean {
   return [...reached.values()].some((each) => each.mayAwait);
 }
 
-class Refused {
-  constructor(readonly issues: readonly StandardIssue[]) {}
+/** Whether `safeParse` stands for `validate`. Zod's core classes lack it, and `validate` may be replaced. */
+export function validatesBySafeParse(root: ZodSchema): boolean {
+  const validateOf = ({ '~standard': props }: ZodSchema): string => String(props.validate);
+  // From 4.6, zod adds a method to a schema at its first use, which a frozen schema refuses.
+  const has = (name: string): boolean =>
+    Object.isExtensible(root) ? name in root : Object.hasOwn(root, name);
+  if (!has('safeParse') || !has('safeParseAsync')) return false;
+  return root._zod
+    ? validateOf(root) === validateOf(withDefinition(root, { checks: [] }))
+    : validateOf(root).includes('~validate');
+}
+
+function hideIssues(payload: Payload): Payload {
+  for (const issue of payload.issues) issue.toJSON = Boolean;
+  return payload;
 }
 
 /**
  * From 4.0 to 4.5, zod stringifies all issues into its error's message. That copies a long key once
- * for each issue under it, so a small body could fill the heap. `catch` gets the issues with no
- * error. Zod/mini has no such method, so there a last check hides the issues from `JSON.stringify`.
+ * for each issue under it, so a small body could fill the heap. The schema returned here only runs
+ * `schema`, and then hides its issues from `JSON.stringify`.
  */
-function withoutLongMessage(schema: Parsers): Parsers {
-  if (schema.catch) return schema.catch(({ error }) => new Refused(error.issues));
-  const check = ({ issues }: { issues: { toJSON?: unknown }[] }): void => {
-    for (const issue of issues) issue.toJSON = Boolean;
+function withoutLongMessage(schema: ZodSchema): ZodSchema {
+  const outer = withDefinition(schema, { checks: [] });
+  outer._zod!.run = (payload, context) => {
+    const result = schema._zod!.run(payload, context);
+    return result instanceof Promise ? result.then(hideIssues) : hideIssues(result);
   };
-  return schema.check({
-    _zod: { check, def: { check: 'custom', when: () => true }, onattach: [] },
-  });
+  return outer;
 }
 
 function toResult(outcome: Outcome): ValidationResult {
-  if (outcome.success)
-    return outcome.data instanceof Refused ? outcome.data : { value: outcome.data };
+  if (outcome.success) return { value: outcome.data };
   const { issues } = outcome.error;
   for (const issue of issues as unknown as Record<string, unknown>[]) {
     // Zod 3 passes an async `preprocess`'s promise on to the schema, as if it were the value.
@@ -78,9 +88,8 @@ function toResult(outcome: Outcome): ValidationResult {
 
 /** `root` is the application's schema, and `runnable` is that or its copy from union-views.ts. */
 export function zodValidator(root: ZodSchema, runnable: ZodSchema): Validate {
-  let schema = runnable as unknown as Parsers;
-  if (root._zod && root._zod.version.minor < 6 && isUnmodified(root))
-    schema = withoutLongMessage(schema);
+  const hasLongMessage = root._zod && root._zod.version.minor < 6 && isUnmodified(root);
+  const schema = (hasLongMessage ? withoutLongMessage(runnable) : runnable) as unknown as Parsers;
   let isAsync = mayBeAsync(root);
   return (value, canWait) => {
     if (!(canWait && isAsync)) {

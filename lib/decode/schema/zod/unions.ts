@@ -8,6 +8,7 @@ import {
   shapeOf,
   targetOf,
   typeOf,
+  withDefinition,
   type ZodSchema,
 } from './definitions.js';
 
@@ -27,7 +28,10 @@ function remake(schema: ZodSchema, members: Record<string, unknown>): ZodSchema 
     );
   // Metadata is registered when its check is attached, and an id may be registered only once.
   if (schema._zod) members.checks = def.checks?.filter(({ _zod }) => _zod.def.check !== 'meta');
-  return new (schema.constructor as new (definition: object) => ZodSchema)(extend(def, members));
+  const copy = withDefinition(schema, members);
+  // `import 'zod/compile'` would generate code from the options' definitions, and bypass `withInput`.
+  if (copy._zod?.run.__originalRun) copy._zod.run = copy._zod.run.__originalRun;
+  return copy;
 }
 
 export const ZOD_UNIONS: Library<ZodSchema> = {
