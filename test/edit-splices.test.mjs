@@ -1,4 +1,4 @@
-// The fast path of editing, which splices the source and builds no tree.
+// A few edits of plain JSON are spliced into the source, with slots and offsets only where needed.
 import fc from 'fast-check';
 import { edit, parseDocument, Parser } from 'tapejson';
 import { describe, expect, it } from 'vitest';
@@ -62,8 +62,8 @@ function pathsIn(node, path = []) {
   return [path, ...[...node.entries()].flatMap(([key, child]) => pathsIn(child, [...path, key]))];
 }
 
-/** Asking for anything but a change or the text makes a node build its tree. */
-const withTree = (node) => (node.type, node);
+/** Visiting every value gives each a slot, so that no container is sparse and none is spliced. */
+const visited = (node) => (pathsIn(node), node);
 
 function outcome(node, path, { value, byKey, writes }) {
   try {
@@ -80,30 +80,36 @@ it.each([
   ['an owned document', (text) => parseDocument(text).edit(), 1],
   ['a borrowed document', (text) => new Parser().parse(text).edit(), 1],
   ['a copy with no addon', loadCopy({ addon: 'none' }).edit, 1],
-])('writes and throws what a tree does, from %s', (_, open, effort) => {
+])('writes and throws what a fully visited document does, from %s', (_, open, effort) => {
   fc.assert(
     fc.property(texts, fc.array(steps, { minLength: 1, maxLength: 8 }), (text, changes) => {
-      const tree = withTree(open(text));
+      const tree = open(text);
       const paths = pathsIn(tree);
       const fast = open(text);
       for (const step of changes) {
         const path = [...paths[step.pick % paths.length], ...step.more];
-        expect(outcome(fast, path, step)).toEqual(outcome(tree, path, step));
+        expect(outcome(fast, path, step)).toEqual(outcome(visited(tree), path, step));
         if (step.evicts) open('[0]');
       }
       expect(fast.toBuffer().equals(tree.toBuffer())).toBe(true);
-      expect(String(withTree(fast))).toBe(String(tree));
+      expect(String(visited(fast))).toBe(String(tree));
     }),
     { numRuns: fc.readConfigureGlobal().numRuns * effort },
   );
 });
 
-it('carries on with a tree after many changes', () => {
-  const [fast, tree] = [edit('{\n "a": []\n}'), withTree(edit('{\n "a": []\n}'))];
+it('carries on with every slot after many changes', () => {
+  const [fast, tree] = [edit('{\n "a": []\n}'), visited(edit('{\n "a": []\n}'))];
   for (let i = 0; i < 40; i++) {
     for (const node of [fast, tree]) node.set(`k${i}`, [i]).setPointer(`/a/${i}`, i);
     expect(String(fast)).toBe(String(tree));
   }
+});
+
+it('splices a change at any depth', () => {
+  const nested = (value) => `${'[0, '.repeat(20_000)}${value}${']'.repeat(20_000)}`;
+  const node = edit(nested(1), { maxDepth: 30_000 }).setPointer('/1'.repeat(20_000), 2);
+  expect(String(node)).toBe(nested(2));
 });
 
 it('throws from the change, not from the write, if a value cannot be indented', () => {
@@ -115,7 +121,7 @@ it('throws from the change, not from the write, if a value cannot be indented', 
 describe.runIf(hasAddon)('the fast path', () => {
   const addon = hasAddon && addonInUse();
 
-  /** The calls that read a whole text. A tree always asks for `spans`. */
+  /** The calls that read a whole text. Writing a container that is not sparse asks for `spans`. */
   function passesDuring(work) {
     const { parse, spans } = addon;
     const passes = [];
@@ -129,8 +135,8 @@ describe.runIf(hasAddon)('the fast path', () => {
     return passes;
   }
 
-  it('is what a tree is told from', () => {
-    expect(passesDuring(() => withTree(edit('{"a":1}')))).toContain('spans');
+  it('is left once every child has been visited', () => {
+    expect(passesDuring(() => String(visited(edit('{"a":1}')).set('a', 2)))).toContain('spans');
   });
 
   it('changes any value, and adds to any container, with no second pass over the text', () => {
@@ -152,6 +158,16 @@ describe.runIf(hasAddon)('the fast path', () => {
         expect(passes).toEqual([]);
       }),
     );
+  });
+
+  it('serves child nodes, reads and pushes too', () => {
+    const node = edit('{"a":{"b":[1]},"c":2}');
+    const passes = passesDuring(() => {
+      node.get('a').get('b').push(2).push(3).push(4);
+      expect([node.type, node.size, node.has('d')]).toEqual(['object', 2, false]);
+      expect(String(node)).toBe('{"a":{"b":[1,2,3,4]},"c":2}');
+    });
+    expect(passes).toEqual([]);
   });
 
   it('serves a template for any number of changes', () => {

@@ -3,9 +3,10 @@ import { withoutHeapGuard } from '../memory/heap-guard.js';
 import { keyFor } from '../tape/children.js';
 import { stringEquals } from '../tape/tape.js';
 import { Appended, MAX_APPENDED_LENGTH } from './appended.js';
-import { NO_PARTS, type Parts, type Slot } from './slot.js';
+import type { Parts, Slot } from './slot.js';
 import {
   colonBeside,
+  hasChildren,
   layOut,
   lineStartOf,
   nearestLineStart,
@@ -41,20 +42,20 @@ const membersByKey = new WeakMap<readonly Slot[], Map<string, Slot[]>>();
 
 /** The members in the source that have the same key as `slot`, including `slot`. */
 function membersWithSameKey(object: Tree, slot: Slot): Slot[] {
-  const { originals } = object;
+  const { inSource } = object;
   const { document } = object.ref;
-  if (originals.length <= MAX_SCANNED_MEMBERS) {
+  if (inSource.length <= MAX_SCANNED_MEMBERS) {
     const { tape } = document;
     const { bytes } = keyFor(object.nameOf(slot));
-    return originals.filter(
+    return inSource.filter(
       (each) => each === slot || stringEquals(tape, each.index - 1, bytes, 0, bytes.length),
     );
   }
   if (!document.mayRepeatKeys) return [slot];
-  let byName = membersByKey.get(originals);
+  let byName = membersByKey.get(inSource);
   if (!byName) {
-    membersByKey.set(originals, (byName = new Map<string, Slot[]>()));
-    for (const each of originals) {
+    membersByKey.set(inSource, (byName = new Map<string, Slot[]>()));
+    for (const each of inSource) {
       if (!byName.get(object.nameOf(each))?.push(each)) byName.set(object.nameOf(each), [each]);
     }
   }
@@ -64,7 +65,7 @@ function membersWithSameKey(object: Tree, slot: Slot): Slot[] {
 /** Removes the other members with the slot's key. Some parsers would read their stale values. */
 function removeDuplicates(slot: Slot): void {
   const object = slot.owner!;
-  if (slot.index < 0 || object.type !== 'object') return;
+  if (object.isSparse || slot.index < 0 || object.type !== 'object') return;
   // Iteration can reach a member that a later duplicate shadows. Changing it removes nothing.
   if (object.find(object.nameOf(slot)) !== slot) return;
   for (const other of membersWithSameKey(object, slot))
@@ -74,7 +75,8 @@ function removeDuplicates(slot: Slot): void {
 /** Marks a slot and all its ancestors as different from the source. */
 export function markSlotDirty(start: Slot | undefined, dirty: Dirty): void {
   for (let slot = start; slot?.owner; slot = slot.owner.slot) {
-    slot.owner.partsOf(slot);
+    slot.isChanged = true;
+    if (!slot.owner.isSparse) slot.owner.partsOf(slot);
     if (dirty === Dirty.Data) removeDuplicates(slot);
     if (slot.owner.dirty >= dirty) return;
     slot.owner.dirty = dirty;
@@ -87,13 +89,17 @@ function markTreeDirty(tree: Tree, dirty: Dirty): void {
   markSlotDirty(tree.slot, dirty);
 }
 
+const isOneLine = (value: Incoming): boolean => value.isMinified && !hasChildren(value.text);
+
 function textFor(value: Incoming, start: string | undefined, near: Tree): string {
   return value.isMinified ? layOut(value.text, start, near) : reindent(value.text, start);
 }
 
 /** Replaces a slot's value. The old value's tree is detached, and becomes a root. */
 export function overwrite(container: Tree, slot: Slot, value: Incoming): void {
-  slot.text = textFor(value, lineStartOf(container.partsOf(slot)), container);
+  slot.text = isOneLine(value)
+    ? value.text
+    : textFor(value, lineStartOf(container.partsOf(slot)), container);
   if (slot.tree) slot.tree = slot.tree.slot = undefined;
   markSlotDirty(slot, Dirty.Data);
 }
@@ -101,7 +107,7 @@ export function overwrite(container: Tree, slot: Slot, value: Incoming): void {
 /** Replaces a tree's value in place, so that its `JsonNode` stays attached. */
 export function replace(tree: Tree, value: Incoming): void {
   const start = tree.slot?.owner ? lineStartOf(partsAround(tree)) : nearestLineStart(tree);
-  tree.setContent(textFor(value, start, tree));
+  tree.setText(textFor(value, start, tree));
   markSlotDirty(tree.slot, Dirty.Data);
 }
 
@@ -124,7 +130,7 @@ function leadInEmpty(container: Tree): LeadingTrivia {
 
 /** Moves `first` to second position, and returns the trivia before the new first child. */
 function leadAsFirst(container: Tree, first: Slot): LeadingTrivia {
-  const space = spaceBeside(container, first);
+  const space = spaceBeside(container, first, 0);
   const parts = container.partsOf(first);
   const { detached, lead } = parts;
   parts.detached = NO_TRIVIA;
@@ -132,18 +138,9 @@ function leadAsFirst(container: Tree, first: Slot): LeadingTrivia {
   return { detached, lead: spaceAsTrivia(leadingSpace(lead)) };
 }
 
-/**
- * The previous child's template, if it can be reused: that child is new, unmodified, not first, and
- * has no detached comments.
- */
-function sharedTemplate(container: Tree, position: number): Parts | undefined {
-  const before = position > 1 ? container.slots[position - 1] : undefined;
-  return before?.template?.detached.length === 0 && !before.parts ? before.template : undefined;
-}
-
-/** Returns the trivia before a new child that follows `previous`. */
-function leadAfter(container: Tree, previous: Slot): LeadingTrivia {
-  const lead = spaceAsTrivia(spaceBeside(container, previous));
+/** Returns the trivia before a new child that follows `previous`, the child at `position`. */
+function leadAfter(container: Tree, previous: Slot, position: number): LeadingTrivia {
+  const lead = spaceAsTrivia(spaceBeside(container, previous, position));
   const parts = container.partsOf(previous);
   // On a shared line, a reparse would give comments after the comma to the new child.
   if (parts.trail.length > 0 && !lead.some(breaksLine) && !parts.trail.some(isLineComment)) {
@@ -155,11 +152,19 @@ function leadAfter(container: Tree, previous: Slot): LeadingTrivia {
 
 /** The white space, comments and colon to write around a new child at `position`. */
 function templateAt(container: Tree, position: number): Parts {
-  const neighbour = container.slots.at(Math.max(position - 1, 0));
+  if (container.appended && position === container.size) return container.appended.template;
+  const neighbour = container.slotAt(Math.max(position - 1, 0));
+  // Share the previous child's template if that child is new, unmodified, not first, and has no
+  // detached comments.
+  if (position > 1 && neighbour?.template?.detached.length === 0 && !neighbour.parts)
+    return neighbour.template;
   const colon = colonBeside(container, neighbour);
-  const parts = { ...NO_PARTS, colon };
-  if (!neighbour) return { ...parts, ...leadInEmpty(container) };
-  return { ...parts, ...(position === 0 ? leadAsFirst : leadAfter)(container, neighbour) };
+  let leading: LeadingTrivia;
+  if (!neighbour) leading = leadInEmpty(container);
+  else if (position === 0) leading = leadAsFirst(container, neighbour);
+  else leading = leadAfter(container, neighbour, position - 1);
+  const { detached, lead } = leading;
+  return { detached, lead, colon, beforeComma: NO_TRIVIA, trail: NO_TRIVIA, after: NO_TRIVIA };
 }
 
 /** Adds a child at a position; `name` is its key, in an object. */
@@ -169,13 +174,13 @@ export function insert(
   name: string | undefined,
   value: Incoming,
 ): void {
-  const isLast = position === container.size;
-  const shared =
-    (isLast ? container.appended?.template : undefined) ?? sharedTemplate(container, position);
-  const template = shared ?? templateAt(container, position);
-  const text = textFor(value, lineStartOf(template), container);
+  const template = templateAt(container, position);
+  const text = isOneLine(value) ? value.text : textFor(value, lineStartOf(template), container);
+  const isLikeLast =
+    position === container.size &&
+    template === (container.appended ?? container.current.at(-1))?.template;
   const length = text.length + (name?.length ?? 0) + leadingSpace(template.lead).length;
-  if (isLast && shared && value.isMinified && length <= MAX_APPENDED_LENGTH)
+  if (isLikeLast && value.isMinified && length <= MAX_APPENDED_LENGTH)
     (container.appended ??= new Appended(template)).add(name, text);
   else container.addSlot(position, name, text, template);
   markTreeDirty(container, Dirty.Data);

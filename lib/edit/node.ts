@@ -58,9 +58,8 @@ import {
 import { sourceEncodingOf, toBytes, toText, writeToStream, type SourceEncoding } from './output.js';
 import { applyPatch, mergePatch } from './patch.js';
 import { reformat, type Formatting } from './reformat.js';
-import { Splices } from './splices.js';
 import { keyOf, readOrThrow, Tree, treeOfDocument } from './tree.js';
-import { reparse, snapshot, write } from './writer.js';
+import { allocateScratch, reparse, snapshot, write } from './writer.js';
 
 const FORMAT_DEFAULTS: Formatting = { ...INDENT_DEFAULTS, sortKeys: false, comments: true };
 const FORMAT_RULES: Rules<Formatting> = {
@@ -90,22 +89,14 @@ const nodeOf = (tree: Tree): JsonNode => (tree.node as JsonNode | undefined) ?? 
  * `undefined`, `NaN`) throws a `TypeError`. A method that throws leaves the document unchanged.
  */
 export class JsonNode implements Iterable<JsonNode> {
-  #content: Tree | Splices;
+  readonly #tree: Tree;
   readonly #encoding: SourceEncoding | undefined;
 
   /** @internal */
-  constructor(content: Tree | Splices, encoding?: SourceEncoding) {
-    this.#content = content;
+  constructor(tree: Tree, encoding?: SourceEncoding) {
+    this.#tree = tree;
     this.#encoding = encoding;
-    if (content instanceof Tree) content.node = this;
-  }
-
-  /** The first read replays any pending splices on a `Tree`, which all later calls then use. */
-  get #tree(): Tree {
-    if (this.#content instanceof Tree) return this.#content;
-    const tree = (this.#content = this.#content.toTree());
     tree.node = this;
-    return tree;
   }
 
   /** Creates a document from a JS value, a `JsonElement` or a `JsonNode`. */
@@ -183,9 +174,10 @@ export class JsonNode implements Iterable<JsonNode> {
   /** The children with their keys or indexes. Children added during the iteration are not visited. */
   *entries(): IterableIterator<[string | number, JsonNode]> {
     const tree = this.#tree;
-    const { originals } = tree;
-    for (const [position, slot] of tree.slots.slice().entries()) {
-      if (tree.originals !== originals) return;
+    const slots = tree.slots.slice();
+    const { inSource } = tree;
+    for (const [position, slot] of slots.entries()) {
+      if (tree.inSource !== inSource) return;
       if (!slot.removed)
         yield [tree.type === 'object' ? tree.nameOf(slot) : position, nodeOf(tree.childOf(slot))];
     }
@@ -198,19 +190,13 @@ export class JsonNode implements Iterable<JsonNode> {
 
   /** Sets a member or an item. A new key goes last, and the index `size` appends to an array. */
   set(key: string | number, value: unknown): this {
-    const [checked, incoming] = [checkKey(key), this.#incoming(value)];
-    const content = this.#content;
-    if (content instanceof Tree || !content.setChild(checked, incoming))
-      setChild(this.#tree, checked, incoming);
+    setChild(this.#tree, checkKey(key), this.#incoming(value));
     return this;
   }
 
   /** Sets the value at a JSON Pointer, and creates any missing parent objects. `-` appends. */
   setPointer(pointer: string, value: unknown): this {
-    const [tokens, incoming] = [tokensOf(pointer), this.#incoming(value)];
-    const content = this.#content;
-    if (content instanceof Tree || !content.set(tokens, incoming))
-      setAtPointer(this.#tree, tokens, incoming);
+    setAtPointer(this.#tree, tokensOf(pointer), this.#incoming(value));
     return this;
   }
 
@@ -337,16 +323,12 @@ export class JsonNode implements Iterable<JsonNode> {
 
   /** The JSON text. Everything that was not edited is as in the source, comments included. */
   toString(): string {
-    const content = this.#content;
-    const bytes = content instanceof Tree ? write(content, true) : content.writeToScratch();
-    return toText(bytes, this.#encoding);
+    return toText(write(this.#tree, true, allocateScratch), this.#encoding);
   }
 
   /** The text as UTF-8. A root whose source was UTF-16 or UTF-32 keeps that encoding. */
   toBuffer(): OutputBuffer {
-    const content = this.#content;
-    const bytes = content instanceof Tree ? write(content, true) : content.write();
-    return toBytes(bytes, this.#encoding);
+    return toBytes(write(this.#tree, true), this.#encoding);
   }
 
   /** The text with a new layout, in JSON syntax. Comments are kept by default. */
@@ -376,9 +358,7 @@ export class JsonNode implements Iterable<JsonNode> {
 
 /** @internal Creates the root node. Nothing else may modify or reuse `document` afterwards. */
 export function editDocument(document: Document): JsonNode {
-  const isPlain = document.settings.syntax === 'json';
-  const content = isPlain ? new Splices(document) : treeOfDocument(document);
-  return new JsonNode(content, sourceEncodingOf(document));
+  return new JsonNode(treeOfDocument(document), sourceEncodingOf(document));
 }
 
 /**

@@ -92,7 +92,7 @@ export function insertItem(array: Tree, position: number, value: Incoming): void
 
 export function setChild(container: Tree, key: string | number, value: Incoming): void {
   requireType(container, typeof key === 'string' ? 'object' : 'array', [key]);
-  const slot = key === container.size ? undefined : container.find(key);
+  const slot = typeof key === 'number' && key === container.size ? undefined : container.find(key);
   container.checkHeapForEdits(1);
   if (slot) overwrite(container, slot, value);
   else if (typeof key === 'number') insertItem(container, key, value);
@@ -109,7 +109,8 @@ export function tokensOf(pointer: unknown): string[] {
 export function keyIn(container: Tree, token: string): string | number {
   if (container.type !== 'array') return token;
   if (token === '-') return container.size;
-  return tokenIndex(token) < 0 ? token : tokenIndex(token);
+  const index = tokenIndex(token);
+  return index < 0 ? token : index;
 }
 
 export function childAt(container: Tree, key: string | number): Tree | undefined {
@@ -123,11 +124,6 @@ export function follow(tree: Tree, tokens: readonly string[]): Tree | undefined 
   return found;
 }
 
-/** Wraps a value in one object for each key: `a`, `b` and `1` make `{"a":{"b":1}}`. */
-export function nestUnder(keys: readonly string[], text: string): string {
-  return keys.map((key) => `{${quote(key)}:`).join('') + text + '}'.repeat(keys.length);
-}
-
 export function setAtPointer(tree: Tree, tokens: readonly string[], value: Incoming): void {
   if (tokens.length === 0) return replace(tree, value);
   let reached = 0;
@@ -136,6 +132,7 @@ export function setAtPointer(tree: Tree, tokens: readonly string[], value: Incom
     if (!child) break;
     tree = child;
   }
-  const text = nestUnder(tokens.slice(reached + 1), value.text);
+  let { text } = value;
+  for (let i = tokens.length - 1; i > reached; i--) text = `{${quote(tokens[i])}:${text}}`;
   setChild(tree, keyIn(tree, tokens[reached]), { text, isMinified: value.isMinified });
 }

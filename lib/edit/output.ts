@@ -8,7 +8,9 @@ import { escapeSurrogates, textOf } from '../text/utf8.js';
 
 const CHUNK_BYTES = 1 << 16;
 const BOM = '\ufeff';
-const UTF_16_OR_32 = /^utf-(?:16|32)/;
+
+/** Whether the encoding is UTF-16 or UTF-32. */
+const isWide = (name: string): boolean => name !== 'utf-8' && /^utf-(?:16|32)/.test(name);
 
 export interface SourceEncoding {
   readonly name: string;
@@ -21,7 +23,7 @@ export function sourceEncodingOf({ origin }: Document): SourceEncoding | undefin
   // Only a BOM moves the offset without moving the line or the column.
   const hasBom =
     origin.offset > 0 && origin.offset <= 4 && origin.column === 1 && origin.line === 1;
-  return hasBom || UTF_16_OR_32.test(name) ? { name, hasBom } : undefined;
+  return hasBom || isWide(name) ? { name, hasBom } : undefined;
 }
 
 export function toText(written: Buffer, encoding: SourceEncoding | undefined): string {
@@ -38,7 +40,7 @@ function toUtf32(text: string): OutputBuffer {
 export function toBytes(written: OutputBuffer, encoding: SourceEncoding | undefined): OutputBuffer {
   const body = escapeSurrogates(written);
   if (!encoding) return body;
-  if (!UTF_16_OR_32.test(encoding.name)) return Buffer.concat([Buffer.from(BOM), body]);
+  if (!isWide(encoding.name)) return Buffer.concat([Buffer.from(BOM), body]);
   const text = toText(body, encoding);
   const isUtf32 = encoding.name.startsWith('utf-32');
   const bytes = isUtf32 ? toUtf32(text) : Buffer.from(text, 'utf16le');

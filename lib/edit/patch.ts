@@ -18,7 +18,7 @@ import {
   plainJsonOf,
   setChild,
 } from './operations.js';
-import { Tree } from './tree.js';
+import { sourceOfRoot, Tree } from './tree.js';
 import { reparse, snapshot } from './writer.js';
 
 const OPERATIONS = ['add', 'remove', 'replace', 'move', 'copy', 'test'];
@@ -115,8 +115,7 @@ export function applyPatch(tree: Tree, patch: unknown): void {
   // A patch is atomic. A single operation, other than a move, fails before it changes anything. Any
   // other patch gets a dry run on a copy first.
   if (operations.length <= 1 && operations[0]?.op !== 'move') return runAll(tree);
-  const document = reparse(tree, false);
-  runAll(new Tree({ document, index: document.root }, tree.settings));
+  runAll(new Tree(sourceOfRoot(reparse(tree, false)), tree.settings));
   withoutHeapGuard(() => runAll(tree));
 }
 

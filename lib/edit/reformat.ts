@@ -7,7 +7,7 @@ import { quote } from '../write/quote.js';
 import type { Parts } from './slot.js';
 import { rootParts, Tree, treeOfDocument } from './tree.js';
 import { isComment, type Trivia } from './trivia.js';
-import { addTrivia, HEAP_PER_PIECE, join, reparse, type Piece } from './writer.js';
+import { addTrivia, HEAP_PER_PIECE, join, reparse, type TextPiece } from './writer.js';
 
 const PIECES_PER_CHILD = 4;
 
@@ -38,25 +38,31 @@ class Reformatter {
     const line = this.options.indent === '' ? '' : '\n';
     const parts = rootParts(root);
     const pending = this.#child(root, parts, '', line, '').reverse();
-    const pieces: Piece[] = [];
+    const pieces: TextPiece[] = [];
     while (pending.length > 0) {
       const next = pending.pop()!;
       checkHeapForList(pieces.length, pieces.length, 1, HEAP_PER_PIECE);
-      if (next === null || typeof next === 'string' || ArrayBuffer.isView(next)) pieces.push(next);
+      if (next === null || typeof next === 'string') pieces.push(next);
       else for (const piece of this.#value(next).reverse()) pending.push(piece);
     }
     return textOf(join(pieces, () => '\n'));
   }
 
   /** The comments in `trivia`, each between `before` and `after`. */
-  #comments(trivia: Trivia, before: string, after: string): Piece[] {
-    const pieces: Piece[] = [];
+  #comments(trivia: Trivia, before: string, after: string): TextPiece[] {
+    const pieces: TextPiece[] = [];
     if (!this.options.comments) return pieces;
     for (const comment of trivia.filter(isComment)) addTrivia(pieces, [before, comment, after]);
     return pieces;
   }
 
-  #child(tree: Tree, parts: Parts, head: string, line: string, comma: string): (Piece | Nested)[] {
+  #child(
+    tree: Tree,
+    parts: Parts,
+    head: string,
+    line: string,
+    comma: string,
+  ): (TextPiece | Nested)[] {
     const detached = this.#comments(parts.detached, '', line);
     // Without a blank line, a reparse would give the detached comments to this child.
     if (detached.length > 0 && line !== '') detached.splice(-1, 1, '\n', line);
@@ -71,7 +77,7 @@ class Reformatter {
     ];
   }
 
-  #value({ tree, line }: Nested): (Piece | Nested)[] {
+  #value({ tree, line }: Nested): (TextPiece | Nested)[] {
     if (!tree.isContainer) return [textOf(plainText(tree))];
     const isObject = tree.type === 'object';
     const slots = tree.slots.slice();
@@ -82,7 +88,9 @@ class Reformatter {
       checkHeapForList(slots.length, i * PIECES_PER_CHILD, PIECES_PER_CHILD);
       const parts = tree.partsOf(slot);
       const key =
-        tree.settings.syntax === 'jsonc' ? parts.key : isObject && quote(tree.nameOf(slot));
+        tree.settings.syntax === 'jsonc'
+          ? tree.keyTextOf(slot)
+          : isObject && quote(tree.nameOf(slot));
       const head = isObject ? `${key}:${line && ' '}` : '';
       const comma = i < slots.length - 1 ? ',' : '';
       return [inner, ...this.#child(tree.childOf(slot), parts, head, inner, comma)];

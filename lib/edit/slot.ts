@@ -1,14 +1,12 @@
 import type { Tree } from './tree.js';
 import { NO_TRIVIA, type Trivia } from './trivia.js';
 
-/** The text around a child's value, in output order. The value goes after `colon`. */
+/** The text around a child's value, in output order. A key precedes `colon`, and the value follows it. */
 export interface Parts {
   /** Earlier comments that the child does not own. They stay when the child is removed. */
   detached: Trivia;
   /** The white space and the child's own comments before it. */
   lead: Trivia;
-  /** A member's key as written, with its quotes. Empty for an array item. */
-  key: string;
   colon: Trivia;
   beforeComma: Trivia;
   /** The comments after the comma, on the value's line. */
@@ -20,7 +18,6 @@ export interface Parts {
 export const NO_PARTS: Readonly<Parts> = {
   detached: NO_TRIVIA,
   lead: NO_TRIVIA,
-  key: '',
   colon: NO_TRIVIA,
   beforeComma: NO_TRIVIA,
   trail: NO_TRIVIA,
@@ -38,15 +35,16 @@ export class Slot {
   template: Parts | undefined = undefined;
   name: string | undefined = undefined;
   removed = false;
+  /** Whether the value, or anything in it, differs from the source. */
+  isChanged = false;
   /** The last known index in `owner.slots`. It may be stale, so check it before use. */
-  position: number;
+  position = -1;
+  /** The tape index of the source's previous value. Unset while `owner` is sparse. */
+  previous = -1;
 
   constructor(
     readonly owner: Tree | undefined,
-    /** The child's position in the source, and its value's tape index. Both are -1 for a new slot. */
-    readonly ordinal: number,
+    /** The value's tape index, or -1 for a new child. */
     readonly index: number,
-  ) {
-    this.position = ordinal;
-  }
+  ) {}
 }

@@ -6,15 +6,16 @@ import { textOf } from '../text/utf8.js';
 import { indentText } from '../write/layout.js';
 import type { Parts, Slot } from './slot.js';
 import { partsAround, type Tree } from './tree.js';
-import { leadingSpace, lineStart, spaceAsTrivia, type Trivia } from './trivia.js';
+import { leadingSpace, lineStart, NO_TRIVIA, type Trivia } from './trivia.js';
 
 const MAX_SAMPLE_LENGTH = 1 << 14;
 /** Nearly every indented document reveals its indentation within this many characters. */
 const FIRST_SAMPLE_LENGTH = 64;
 const INDENTED_LINE = /[\r\n]([ \t]+)[^\s*]/;
+const USUAL_COLONS = [':', ': ', ' :', ' : '];
 const MAX_MARGIN_LENGTH = 256;
 /** The limit for one level of indentation, as in `JSON.stringify`. */
-export const MAX_INDENT_LENGTH = 10;
+const MAX_INDENT_LENGTH = 10;
 
 export interface Style {
   readonly lineEnd: string;
@@ -23,8 +24,6 @@ export interface Style {
   /** The indentation of the root's closing bracket. */
   readonly margin: string;
 }
-
-const styles = new WeakMap<Tree, Style>();
 
 /** The indentation of the text's final bracket, or `''` if that bracket does not begin its line. */
 function marginOf(text: string): string {
@@ -41,7 +40,7 @@ function rootOf(tree: Tree): Tree {
 }
 
 /** Infers the style from a root's first lines. `around` is the text before and after the root. */
-export function styleOfText(text: string | Buffer, around: string): Style {
+function styleOfText(text: string | Buffer, around: string): Style {
   const part = (start: number, end: number): string =>
     typeof text === 'string' ? text.slice(start, end) : text.toString('latin1', start, end);
   const head = part(0, FIRST_SAMPLE_LENGTH);
@@ -58,18 +57,19 @@ export function styleOfText(text: string | Buffer, around: string): Style {
   };
 }
 
+function bytesOf({ ref: { document, index, offsets } }: Tree): Buffer {
+  return asBuffer(document.source).subarray(offsets.startOf(index), offsets.endOf(index));
+}
+
 /** The style of the document that contains the tree, cached for each root. */
 export function styleOf(tree: Tree): Style {
   const root = rootOf(tree);
-  let style = styles.get(root);
-  if (style) return style;
+  if (root.style) return root.style;
   const parts = root.slot?.parts;
-  style = styleOfText(
-    root.text ?? asBuffer(root.ref.document.bytesOf(root.ref.index)),
-    parts ? [...parts.lead, ...parts.after].join('') : '',
-  );
-  styles.set(root, style);
-  return style;
+  return (root.style = styleOfText(
+    root.text ?? bytesOf(root),
+    parts ? parts.lead.join('') + parts.after.join('') : '',
+  ));
 }
 
 /** The *line start* (line break and indentation) before a child, if the child begins a line. */
@@ -92,15 +92,15 @@ export function hasChildren(json: string): boolean {
   return json.length > 2 && (json[0] === '{' || json[0] === '[');
 }
 
-/** Indents a minified container. `start` is the line start of the line where it will begin. */
-export function indented(json: string, start: string, { unit }: Style): string {
+/**
+ * Indents minified JSON in the style of `near`. `start` is the line start of the line where the
+ * text will begin. With none, the text stays minified.
+ */
+export function layOut(json: string, start: string | undefined, near: Tree): string {
+  if (start === undefined || !hasChildren(json)) return json;
+  const { unit } = styleOf(near);
   const bytes = encodeText(json, scratchBytes(0, Buffer.byteLength(json)));
   return textOf(indentText(bytes, unit)).replaceAll('\n', start);
-}
-
-/** Indents minified JSON in the style of `near`. With no line `start`, it stays minified. */
-export function layOut(json: string, start: string | undefined, near: Tree): string {
-  return start !== undefined && hasChildren(json) ? indented(json, start, styleOf(near)) : json;
 }
 
 /** Reindents text that has its own layout: `start` replaces each line break and the old margin. */
@@ -110,32 +110,22 @@ export function reindent(text: string, start: string | undefined): string {
   return text.replace(new RegExp(`(?:\\r\\n|\\r|\\n)${marginOf(text)}`, 'g'), start);
 }
 
-/** The white space to put after the comma, for a new child next to `neighbour`. */
-export function spaceBeside(container: Tree, neighbour: Slot): string {
-  const { slots } = container;
+/** The white space after the comma, for a new child next to `neighbour`, the child at `position`. */
+export function spaceBeside(container: Tree, neighbour: Slot, position: number): string {
   const parts = container.partsOf(neighbour);
   const start = lineStartOf(parts);
   if (start !== undefined) return start;
-  if (neighbour !== slots[0]) return leadingSpace(parts.lead);
-  if (slots.length > 1) return spaceBeside(container, slots[1]);
+  if (position > 0) return leadingSpace(parts.lead);
+  if (container.size > 1) return spaceBeside(container, container.slots[1], 1);
+  // With no comma to imitate, use a space if there is any before the only child or around a colon.
   const colons = parts.colon.join('') + partsAround(container).colon.join('');
-  return spaceAfterOnlyChild(parts.lead.join(''), colons);
+  return parts.lead.length > 0 || /\s/.test(colons) ? ' ' : '';
 }
 
-/** The space after a first comma: one if there is any before the only child or around `colons`. */
-export function spaceAfterOnlyChild(lead: string, colons: string): string {
-  return lead !== '' || /\s/.test(colons) ? ' ' : '';
-}
-
-/** The colon for a new member: the same as `example`, unless that has unusual spacing. */
-export function colonLike(example: string): string {
-  return example === ':' || example === ' :' || example === ' : ' ? example : ': ';
-}
-
-/** The text between a new member's key and its value. */
+/** The text between a new member's key and its value: like its neighbour's, unless that is unusual. */
 export function colonBeside(container: Tree, neighbour: Slot | undefined): Trivia {
-  if (container.type !== 'object') return spaceAsTrivia('');
+  if (container.type !== 'object') return NO_TRIVIA;
   const example = neighbour ? container.partsOf(neighbour).colon : partsAround(container).colon;
-  if (example.length > 0) return [colonLike(example.join(''))];
-  return [styleOf(container).unit ? ': ' : ':'];
+  if (example.length === 0) return [styleOf(container).unit ? ': ' : ':'];
+  return example.length === 1 && USUAL_COLONS.includes(example[0]) ? example : [': '];
 }

@@ -1,5 +1,8 @@
 // A `Tree` is one value of a document that is being edited. It is only a reference into the source
-// until its children are accessed. Then each child gets a `Slot`, and later a `Tree` on demand.
+// until its children are accessed. A child that is accessed gets a `Slot`, and a `Tree` on demand.
+//
+// A container of plain JSON is *sparse* while only a few of its children have slots, and those of
+// the source are all in their places. Reading `slots` gives every child a slot.
 import type { JsonType } from '../../types/values.js';
 import { toError } from '../base/errors.js';
 import { MAX_DEPTH, READ_DEFAULTS, type ReadSettings } from '../base/options.js';
@@ -7,28 +10,62 @@ import type { ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
 import { readOwned } from '../document/owned.js';
 import { checkHeapFor, checkHeapForList } from '../memory/heap-guard.js';
-import { findMember, NOT_FOUND, sizeOf } from '../tape/children.js';
-import { endOf, skip, stringAt, tagAt, typeOfTag } from '../tape/tape.js';
+import { findEncodedMember, findItem, keyFor, NOT_FOUND, sizeOf } from '../tape/children.js';
+import {
+  endOf,
+  findLastKey,
+  skip,
+  stringAt,
+  Tag,
+  tagAt,
+  typeOfTag,
+  type Tape,
+} from '../tape/tape.js';
 import { quote } from '../write/quote.js';
 import type { Appended } from './appended.js';
+import { Offsets } from './offsets.js';
 import { NO_PARTS, Slot, type Parts } from './slot.js';
+import type { Style } from './style.js';
 import {
   NO_TRIVIA,
-  splitAtBlankLine,
   splitAtLineEnd,
+  splitGap,
   triviaBetween,
+  type Gap,
   type Trivia,
 } from './trivia.js';
 
 /** The approximate heap bytes for a child: as a bare slot, and once it has a tree or parts. */
 const HEAP_PER_SLOT = 128;
 const HEAP_PER_EDIT = 640;
+/** Each slot of a sparse container costs a scan of its children. */
+const MAX_SPARSE_SLOTS = 16;
+const NO_SLOTS: readonly Slot[] = [];
+const BARE_COLON: Trivia = [':'];
 
-/** The source text between two children, or between a child and a bracket. */
-interface Gap extends Pick<Parts, 'beforeComma' | 'trail' | 'detached' | 'lead'> {
-  readonly hasComma: boolean;
-  /** The source offset at which the next child's leading trivia begins. */
-  readonly splitAt: number;
+/** A parsed value, with the offsets that all trees of its document share. */
+interface Source extends ValueRef {
+  readonly offsets: Offsets;
+}
+
+/** A copy with one more slot. Under Node 26, `toSpliced` and `push` measured slower. */
+function inserted(slots: readonly Slot[], position: number, slot: Slot): Slot[] {
+  const copy = new Array<Slot>(slots.length + 1);
+  for (let i = 0; i < slots.length; i++) copy[i < position ? i : i + 1] = slots[i];
+  copy[position] = slot;
+  return copy;
+}
+
+/** The tape index of the value of an object's member. */
+function memberAt(tape: Tape, object: number, position: number): number {
+  let value = object + 2;
+  for (; position > 0; position--)
+    value = tagAt(tape, value) === Tag.String ? value + 2 : skip(tape, value) + 1;
+  return value;
+}
+
+export function sourceOfRoot(document: Document): Source {
+  return { document, index: document.root, offsets: new Offsets(document) };
 }
 
 /** What differs from the source, in a tree or its descendants. Each level implies the ones before. */
@@ -69,68 +106,91 @@ export class Tree {
   /** The `JsonNode` for this tree, created on demand. */
   node: object | undefined = undefined;
   dirty = Dirty.None;
+  type: JsonType = 'null';
   /** A new value's text, which is parsed on the first read of `ref`. */
   text: string | undefined = undefined;
+  /** For a root: the cache of `styleOf`. */
+  style: Style | undefined = undefined;
   /** The trivia and the trailing comma before the closing bracket. `endingOf` fills it in lazily. */
   ending: { tail: Trivia; hasComma: boolean } | undefined = undefined;
-  /** The children as in the source, and as they are now. Both are created lazily. */
-  private inSource: readonly Slot[] | undefined = undefined;
-  private current: Slot[] | undefined = undefined;
+  isSparse = true;
+  /** The slots of the source's children, in source order, including those that were removed. */
+  inSource: readonly Slot[] = NO_SLOTS;
+  /** The children as they are now. In a sparse container, only the new ones. */
+  current: Slot[] = [];
   /** Children after `current` that have no slots yet. Reading `slots` creates them. */
   appended: Appended | undefined = undefined;
-  /** The members that are not in the source, by key. */
+  /** The members that are not in the source, by key. A sparse container searches `current`. */
   added: Map<string, Slot> | undefined = undefined;
-  private source: ValueRef | undefined = undefined;
+  private source: Source | undefined = undefined;
+  /** The cache of `sizeInSource`. */
+  private count = -1;
 
   constructor(
-    content: ValueRef | string,
+    content: Source | string,
     /** The read options of the document that contains this tree. */
     readonly settings: ReadSettings,
   ) {
-    this.setContent(content);
+    this.hold(content);
+  }
+
+  private hold(content: Source | string): void {
+    if (typeof content === 'string') {
+      this.text = content;
+      this.type = TYPE_BY_FIRST_CHARACTER[content[0]] ?? 'number';
+    } else {
+      this.source = content;
+      this.type = typeOfTag(tagAt(content.document.tape, content.index));
+    }
   }
 
   /** Replaces the value. The old value's children are detached, and become roots. */
-  setContent(content: ValueRef | string): void {
-    for (const slot of this.current ?? []) if (slot.tree) slot.tree.slot = undefined;
-    this.text = typeof content === 'string' ? content : undefined;
-    this.source = typeof content === 'string' ? undefined : content;
-    this.inSource = this.current = this.appended = this.added = this.ending = undefined;
+  setText(text: string): void {
+    for (const slot of this.isSparse ? [...this.inSource, ...this.current] : this.current)
+      if (slot.tree) slot.tree.slot = undefined;
+    this.source = this.appended = this.added = this.ending = undefined;
+    this.inSource = NO_SLOTS;
+    this.current = [];
+    this.isSparse = true;
+    this.count = -1;
     this.dirty = Dirty.None;
+    this.hold(text);
   }
 
   /** The value as parsed, without the edits inside it. `snapshot` in writer.ts includes those. */
-  get ref(): ValueRef {
-    if (this.source) return this.source;
-    const document = readOrThrow(this.text!, reparseSettings(this.settings));
-    return (this.source = { document, index: document.root });
-  }
-
-  get type(): JsonType {
-    if (this.text !== undefined) return TYPE_BY_FIRST_CHARACTER[this.text[0]] ?? 'number';
-    return typeOfTag(tagAt(this.ref.document.tape, this.ref.index));
+  get ref(): Source {
+    return (this.source ??= sourceOfRoot(readOrThrow(this.text!, reparseSettings(this.settings))));
   }
 
   get isContainer(): boolean {
     return this.type === 'object' || this.type === 'array';
   }
 
-  get size(): number {
-    return this.existingSlots.length + (this.appended?.size ?? 0);
+  /** The tape words before each child's value. */
+  private get keyWords(): number {
+    return this.type === 'object' ? 1 : 0;
   }
 
-  /** Like `slots`, but leaves out the children in `appended`. */
-  get existingSlots(): Slot[] {
-    return this.current ?? this.createSlots();
+  get sizeInSource(): number {
+    if (this.count < 0)
+      this.count = this.isContainer ? sizeOf(this.ref.document, this.ref.index) : 0;
+    return this.count;
+  }
+
+  get size(): number {
+    const listed = this.current.length + (this.appended?.size ?? 0);
+    return this.isSparse ? this.sizeInSource + listed : listed;
   }
 
   get slots(): Slot[] {
+    this.fillSlots();
     if (this.appended) this.expandAppended(this.appended);
-    return this.existingSlots;
+    return this.current;
   }
 
   private expandAppended(appended: Appended): void {
-    checkHeapForList(this.size, this.existingSlots.length, appended.size, HEAP_PER_SLOT * 2);
+    this.fillSlots();
+    checkHeapForList(this.size, this.current.length, appended.size, HEAP_PER_SLOT * 2);
     this.appended = undefined;
     appended.forEachBlock((texts, names) => {
       for (const [i, text] of texts.entries())
@@ -138,37 +198,75 @@ export class Tree {
     });
   }
 
+  /** Gives each of the source's children a slot, so that the container is no longer sparse. */
+  fillSlots(): void {
+    if (!this.isSparse) return;
+    const { inSource: accessed, current: added, sizeInSource } = this;
+    const slots: Slot[] = [];
+    if (sizeInSource > 0) {
+      const { document, index, offsets } = this.ref;
+      checkHeapForList(document.length, 0, sizeInSource, HEAP_PER_SLOT);
+      offsets.stopScanning();
+      const { tape } = document;
+      let reused = 0;
+      for (let i = index + 1; slots.length < sizeInSource; i = skip(tape, i)) {
+        i += this.keyWords;
+        const slot = accessed.at(reused)?.index === i ? accessed[reused++] : new Slot(this, i);
+        slot.previous = slots.at(-1)?.index ?? -1;
+        slot.position = slots.length;
+        slots.push(slot);
+      }
+    }
+    for (const slot of accessed) if (slot.isChanged) this.partsOf(slot);
+    for (const slot of added) this.indexByName(slot);
+    this.inSource = slots;
+    this.current = slots.concat(added);
+    this.isSparse = false;
+  }
+
+  private indexByName(slot: Slot): void {
+    if (slot.name !== undefined) (this.added ??= new Map()).set(slot.name, slot);
+  }
+
   addSlot(position: number, name: string | undefined, text: string, template: Parts): void {
-    const { slots } = this;
-    const slot = new Slot(this, -1, -1);
+    const slot = new Slot(this, -1);
+    slot.position = position;
     slot.template = template;
     slot.text = text;
-    slot.position = position;
-    if (position === slots.length) slots.push(slot);
-    else slots.splice(position, 0, slot);
-    if (name !== undefined) (this.added ??= new Map()).set((slot.name = name), slot);
+    slot.name = name;
+    const isLast = position === this.size;
+    const staysSparse =
+      this.isSparse && isLast && !this.appended && this.current.length < MAX_SPARSE_SLOTS;
+    if (staysSparse) return void (this.current = inserted(this.current, this.current.length, slot));
+    if (isLast) this.slots.push(slot);
+    else this.slots.splice(position, 0, slot);
+    this.indexByName(slot);
   }
 
-  private createSlots(): Slot[] {
-    if (!this.isContainer) {
-      this.inSource = [];
-      return (this.current = []);
+  /** The slot of the source's child whose value is at this tape index. */
+  private slotInSource(index: number): Slot {
+    if (this.inSource.length >= MAX_SPARSE_SLOTS || !this.ref.offsets.isPlain) this.fillSlots();
+    const { inSource } = this;
+    let first = 0;
+    for (let end = inSource.length; first < end;) {
+      const middle = (first + end) >> 1;
+      if (inSource[middle].index < index) first = middle + 1;
+      else end = middle;
     }
+    if (first < inSource.length && inSource[first].index === index) return inSource[first];
+    const slot = new Slot(this, index);
+    this.inSource = inserted(inSource, first, slot);
+    return slot;
+  }
+
+  /** The child at a position, in an array or an object. A negative position counts from the end. */
+  slotAt(position: number): Slot | undefined {
+    if (!this.isSparse || position < 0 || this.appended) return this.slots.at(position);
+    const { sizeInSource } = this;
+    if (position >= sizeInSource) return this.current.at(position - sizeInSource);
     const { document, index } = this.ref;
-    checkHeapForList(document.length, 0, sizeOf(document, index), HEAP_PER_SLOT);
-    const { tape } = document;
-    const keyWords = this.type === 'object' ? 1 : 0;
-    const slots: Slot[] = [];
-    for (let i = index + 1, end = endOf(tape, index); i < end; i = skip(tape, i + keyWords)) {
-      slots.push(new Slot(this, slots.length, i + keyWords));
-    }
-    this.inSource = slots;
-    return (this.current = slots.slice());
-  }
-
-  get originals(): readonly Slot[] {
-    if (!this.inSource) this.createSlots();
-    return this.inSource!;
+    if (this.type === 'array') return this.slotInSource(findItem(document, index, position));
+    return this.slotInSource(memberAt(document.tape, index, position));
   }
 
   /** Throws if the heap cannot hold `count` more edited children. Call it before any mutation. */
@@ -179,8 +277,8 @@ export class Tree {
   childOf(slot: Slot): Tree {
     if (slot.tree) return slot.tree;
     this.checkHeapForEdits(1);
-    const content = slot.text ?? { document: this.ref.document, index: slot.index };
-    const child = new Tree(content, this.settings);
+    const { document, offsets } = this.ref;
+    const child = new Tree(slot.text ?? { document, index: slot.index, offsets }, this.settings);
     child.slot = slot;
     return (slot.tree = child);
   }
@@ -189,85 +287,92 @@ export class Tree {
     return (slot.name ??= stringAt(this.ref.document.tape, slot.index - 1));
   }
 
+  /** A member's key as written, with its quotes. Empty for an array item. */
+  keyTextOf(slot: Slot): string {
+    if (this.type !== 'object') return '';
+    return slot.index < 0 ? quote(slot.name!) : this.ref.document.textOf(slot.index - 1);
+  }
+
+  private findAdded(key: string): Slot | undefined {
+    if (this.appended?.names.has(key)) this.expandAppended(this.appended);
+    if (!this.isSparse) return this.added?.get(key);
+    for (const slot of this.current) if (slot.name === key) return slot;
+    return undefined;
+  }
+
   /** The last member with this key, or the item at this position. */
   find(key: string | number): Slot | undefined {
     if (this.type !== (typeof key === 'string' ? 'object' : 'array')) return undefined;
-    if (typeof key === 'number') return this.slots.at(key);
-    if (this.appended?.names.has(key)) this.expandAppended(this.appended);
-    const added = this.added?.get(key);
-    const { originals } = this;
-    if (added || originals.length === 0) return added;
-    const index = findMember(this.ref.document, this.ref.index, key);
+    if (typeof key === 'number') return this.slotAt(key);
+    const added = this.findAdded(key);
+    if (added || this.sizeInSource === 0) return added;
+    const { document, index: object } = this.ref;
+    const encoded = keyFor(key);
+    const index = findEncodedMember(document, object, encoded);
     if (index === NOT_FOUND) return undefined;
-    let first = 0;
-    for (let last = originals.length - 1; first < last;) {
-      const middle = (first + last) >> 1;
-      if (originals[middle].index < index) first = middle + 1;
-      else last = middle;
+    const slot = this.slotInSource(index);
+    // Changing a member removes the others with its key, so no accessed key repeats while sparse.
+    if (this.isSparse && slot.name === undefined) {
+      if (findLastKey(document.tape, object, encoded, index - 1) !== 0) this.fillSlots();
+      slot.name = key;
     }
-    return originals[first].removed ? undefined : originals[first];
+    return slot.removed ? undefined : slot;
   }
 
-  /** The gap before source child `ordinal`. After the last child, the gap before the bracket. */
-  gap(ordinal: number): Gap {
-    const { document, index } = this.ref;
-    const { originals } = this;
-    const isLast = ordinal === originals.length;
-    const start =
-      ordinal === 0 ? document.startOf(index) + 1 : document.endOf(originals[ordinal - 1].index);
-    const end = isLast
-      ? document.endOf(index) - 1
-      : document.startOf(originals[ordinal].index - (this.type === 'object' ? 1 : 0));
-    if (end - start === (ordinal === 0 || isLast ? 0 : 1)) {
-      return {
-        beforeComma: NO_TRIVIA,
-        hasComma: end > start,
-        trail: NO_TRIVIA,
-        detached: NO_TRIVIA,
-        lead: NO_TRIVIA,
-        splitAt: end,
-      };
-    }
-    const pieces = triviaBetween(document, start, end);
-    const comma = pieces.indexOf(',');
-    const beforeComma = pieces.slice(0, Math.max(comma, 0));
-    const [sameLine, rest] = splitAtLineEnd(pieces.slice(comma + 1), isLast);
-    const [separated, lead] = isLast ? [NO_TRIVIA, rest] : splitAtBlankLine(rest);
-    // No child owns a comment on the line of the opening bracket.
-    const [trail, detached] =
-      ordinal === 0 ? [NO_TRIVIA, [...sameLine, ...separated]] : [sameLine, separated];
-    const splitAt = end - Buffer.byteLength(detached.join('') + lead.join(''));
-    return { beforeComma, hasComma: comma >= 0, trail, detached, lead, splitAt };
+  /** The gap between the value at the tape index `previous` and the entry at `next`. */
+  private gap(previous: number, next: number): Gap {
+    const { document, index, offsets } = this.ref;
+    const isFirst = next === index + 1;
+    let start: number;
+    if (offsets.isPlain) start = offsets.endBefore(next);
+    else start = isFirst ? offsets.startOf(index) + 1 : offsets.endOf(previous);
+    const isLast = next === endOf(document.tape, index);
+    return splitGap(document, start, offsets.startOf(next), isFirst, isLast);
+  }
+
+  gapBefore(slot: Slot): Gap {
+    return this.gap(slot.previous, slot.index - this.keyWords);
+  }
+
+  gapAfter(slot: Slot): Gap {
+    return this.gap(slot.index, skip(this.ref.document.tape, slot.index));
+  }
+
+  private colonOf({ index }: Slot): Trivia {
+    if (this.type !== 'object') return NO_TRIVIA;
+    const { document, offsets } = this.ref;
+    const start = offsets.endOf(index - 1);
+    const end = offsets.startAfterKey(index, start);
+    return end - start === 1 ? BARE_COLON : triviaBetween(document, start, end);
   }
 
   partsOf(slot: Slot): Parts {
     if (slot.parts) return slot.parts;
-    if (slot.template)
-      return (slot.parts = {
-        ...slot.template,
-        key: slot.name === undefined ? '' : quote(slot.name),
-      });
-    const { document } = this.ref;
-    const { detached, lead } = this.gap(slot.ordinal);
-    const { beforeComma, trail } = this.gap(slot.ordinal + 1);
-    const isMember = this.type === 'object';
-    const key = isMember ? document.textOf(slot.index - 1) : '';
-    const colon = isMember
-      ? triviaBetween(document, document.endOf(slot.index - 1), document.startOf(slot.index))
-      : NO_TRIVIA;
-    return (slot.parts = { detached, lead, key, colon, beforeComma, trail, after: NO_TRIVIA });
+    if (slot.template) return (slot.parts = { ...slot.template });
+    const { detached, lead } = this.gapBefore(slot);
+    // In plain JSON, no text after the last child belongs to it.
+    const { document, index, offsets } = this.ref;
+    const isBare =
+      offsets.isPlain && skip(document.tape, slot.index) === endOf(document.tape, index);
+    const { beforeComma, trail } = isBare ? NO_PARTS : this.gapAfter(slot);
+    const colon = this.colonOf(slot);
+    return (slot.parts = { detached, lead, colon, beforeComma, trail, after: NO_TRIVIA });
   }
 
   endingOf(): NonNullable<Tree['ending']> {
     if (this.ending) return this.ending;
-    const { detached, lead, hasComma } = this.gap(this.originals.length);
+    this.fillSlots();
+    const last = this.inSource.at(-1);
+    const { detached, lead, hasComma } = last
+      ? this.gapAfter(last)
+      : this.gap(-1, this.ref.index + 1);
     return (this.ending = { tail: [...detached, ...lead], hasComma });
   }
 }
 
 /** The trivia around a root. Creates the root's slot if there is none. */
 export function rootParts(tree: Tree): Parts {
-  const slot = (tree.slot ??= new Slot(undefined, -1, -1));
+  const slot = (tree.slot ??= new Slot(undefined, -1));
   return (slot.parts ??= { ...NO_PARTS });
 }
 
@@ -277,11 +382,13 @@ export function partsAround(tree: Tree): Parts {
 
 /** The root tree of a whole document, with the trivia before and after the value. */
 export function treeOfDocument(document: Document, settings = document.settings): Tree {
-  const tree = new Tree({ document, index: document.root }, settings);
+  const tree = new Tree(sourceOfRoot(document), settings);
+  const { offsets } = tree.ref;
+  const start = offsets.startOf(document.root);
+  const end = offsets.endOf(document.root);
+  if (end - start === document.length) return tree;
   const parts = rootParts(tree);
-  parts.lead = triviaBetween(document, 0, document.startOf(document.root));
-  const end = document.endOf(document.root);
-  if (end === document.length) return tree;
+  parts.lead = triviaBetween(document, 0, start);
   [parts.trail, parts.after] = splitAtLineEnd(triviaBetween(document, end, document.length), true);
   return tree;
 }

@@ -7,7 +7,10 @@ export type Trivia = readonly string[];
 
 export const NO_TRIVIA: Trivia = [];
 
+const SPACE = 0x20;
+const COMMA = 0x2c;
 const LINE_BREAK = /\r\n|[\r\n\u2028\u2029]/;
+const ONE_LINE_START = /^\r?\n[ \t]*$/;
 
 export const isComment = (piece: string): boolean => piece[0] === '/';
 export const isLineComment = (piece: string | undefined): boolean => piece?.[1] === '/';
@@ -16,11 +19,14 @@ const holdsBlankLine = (piece: string): boolean =>
   !isComment(piece) && piece.split(LINE_BREAK).length > 2;
 
 /** Splits the source between two tokens into trivia. A comma becomes a piece of its own. */
-export function triviaBetween(document: Document, start: number, end: number): string[] {
+export function triviaBetween(document: Document, start: number, end: number): Trivia {
+  if (start === end) return NO_TRIVIA;
   const { source, comments } = document;
   const pieces: string[] = [];
   const addSpace = (from: number, to: number): void => {
-    if (from < to) pieces.push(...decodeText(source, from, to).split(/(,)/).filter(Boolean));
+    const text = decodeText(source, from, to);
+    if (text.includes(',')) pieces.push(...text.split(/(,)/).filter(Boolean));
+    else if (text !== '') pieces.push(text);
   };
   let next = 0;
   for (let last = comments.length / 2; next < last;) {
@@ -46,15 +52,71 @@ export function splitAtLineEnd(pieces: Trivia, endsContainer: boolean): [Trivia,
 }
 
 /** Splits at the last blank line. The next value does not own the comments before it. */
-export function splitAtBlankLine(pieces: Trivia): [Trivia, Trivia] {
+function splitAtBlankLine(pieces: Trivia): [Trivia, Trivia] {
   const splitAt = pieces.findLastIndex(holdsBlankLine);
   return splitAt <= 0 ? [NO_TRIVIA, pieces] : [pieces.slice(0, splitAt), pieces.slice(splitAt)];
 }
 
+/** The source text between two children, or between a child and a bracket. */
+export interface Gap {
+  /** These two belong to the child before the gap. See `Parts`. */
+  readonly beforeComma: Trivia;
+  readonly trail: Trivia;
+  /** These two belong to the child after the gap. */
+  readonly detached: Trivia;
+  readonly lead: Trivia;
+  readonly hasComma: boolean;
+  /** The source offset at which `detached` begins. */
+  readonly splitAt: number;
+}
+
+/** Divides a gap between its neighbours. `isFirst` and `isLast` say whether those are brackets. */
+export function splitGap(
+  document: Document,
+  start: number,
+  end: number,
+  isFirst: boolean,
+  isLast: boolean,
+): Gap {
+  const { source } = document;
+  let at = start;
+  const hasComma = at < end && source[at] === COMMA;
+  const splitAt = hasComma ? ++at : at;
+  while (at < end && source[at] <= SPACE) at++;
+  // The usual gap: no comment, and nothing before the comma.
+  if (at === end) {
+    const lead = splitAt === end ? NO_TRIVIA : [decodeText(source, splitAt, end)];
+    return {
+      beforeComma: NO_TRIVIA,
+      trail: NO_TRIVIA,
+      detached: NO_TRIVIA,
+      lead,
+      hasComma,
+      splitAt,
+    };
+  }
+  const pieces = triviaBetween(document, start, end);
+  const comma = pieces.indexOf(',');
+  const [sameLine, rest] = splitAtLineEnd(pieces.slice(comma + 1), isLast);
+  const [separated, lead] = isLast ? [NO_TRIVIA, rest] : splitAtBlankLine(rest);
+  // No child owns a comment on the line of the opening bracket.
+  const detached = isFirst ? [...sameLine, ...separated] : separated;
+  return {
+    beforeComma: pieces.slice(0, Math.max(comma, 0)),
+    trail: isFirst ? NO_TRIVIA : sameLine,
+    detached,
+    lead,
+    hasComma: comma >= 0,
+    splitAt: end - Buffer.byteLength(detached.join('') + lead.join('')),
+  };
+}
+
 /** A *line start* is a line break plus indentation. Returns the last one in `pieces`, if any. */
 export function lineStart(pieces: Trivia): string | undefined {
+  if (pieces.length === 0) return undefined;
   const piece = pieces.findLast(breaksLine);
   if (piece === undefined) return undefined;
+  if (ONE_LINE_START.test(piece)) return piece;
   const lines = piece.split(LINE_BREAK);
   return (/\r\n|\r|\n/.exec(piece)?.[0] ?? '\n') + lines[lines.length - 1];
 }

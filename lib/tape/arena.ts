@@ -63,11 +63,12 @@ export class Arena implements Tape {
 
   /** The region for the copy of the source, without its padding. */
   get source(): Buffer {
+    if (this.#source) return this.#source;
     const { source } = this.regions;
     if (source === 0) return NO_BYTES;
     const start = this.memory.byteLength - source;
     const length = Math.min(source - PADDING, MAX_BYTES);
-    return (this.#source ??= Buffer.from(this.memory, start, length));
+    return (this.#source = Buffer.from(this.memory, start, length));
   }
 
   /** A buffer for source spans, with `count` zeros. The arena's next document reuses it. */
