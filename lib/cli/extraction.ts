@@ -3,21 +3,15 @@ import type { Failure } from '../../types/failure.js';
 import { quote } from '../base/wording.js';
 import type { Document } from '../document/document.js';
 import { followPath, followPointer } from '../document/navigate.js';
-import { splitPointer, tokenIndex } from '../document/pointer.js';
-import { splitPath } from '../document/simple-path.js';
+import { splitPointer } from '../document/pointer.js';
+import { NO_INDEX, splitPath, stepOfToken, type PathStep } from '../document/simple-path.js';
 import { Evaluation } from '../query/evaluation.js';
 import { parsePath, type Query, type Segment, type Test } from '../query/path-parser.js';
 import { filterHint } from './hints.js';
 
-/** Selects the member `key` of an object, or the item `index` of an array. */
-export interface RouteStep {
-  readonly key: string | undefined;
-  readonly index: number;
-}
-
 /** An extraction in the form that can be streamed: a fixed path, then an optional loop. */
 export interface Route {
-  readonly steps: readonly RouteStep[];
+  readonly steps: readonly PathStep[];
   /** Whether a missing value is a failure (`get`), or just no result (`query`). */
   readonly mustExist: boolean;
   /**
@@ -33,8 +27,6 @@ export interface Extraction {
   /** `undefined` if the whole document must be in memory. */
   readonly route: Route | undefined;
 }
-
-const NO_INDEX = NaN;
 
 export const WHOLE_DOCUMENT: Extraction = {
   select: (_, root) => [root],
@@ -53,7 +45,7 @@ const asResults = (found: number | Failure): number[] | Failure =>
 export function extractionOfGet(given: string): Extraction {
   if (given === '.') return WHOLE_DOCUMENT;
   if (!given.startsWith('.')) {
-    const steps = orThrow(splitPointer(given)).map((key) => ({ key, index: tokenIndex(key) }));
+    const steps = orThrow(splitPointer(given)).map(stepOfToken);
     return {
       select: (document, root) => asResults(followPointer(document, root, given)),
       route: { steps, mustExist: true },
@@ -64,13 +56,8 @@ export function extractionOfGet(given: string): Extraction {
     /\.?\[(?:"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')?|\.("(?:[^"\\]|\\.)*")/g,
     (piece, name?: string) => (name ? `[${name}]` : piece.replace(/^\./, '')),
   );
-  const parsed = orThrow(splitPath(path));
-  const steps = parsed.map(({ key, dotted }): RouteStep =>
-    typeof key === 'number'
-      ? { key: undefined, index: key }
-      : { key, index: dotted ? tokenIndex(key) : NO_INDEX },
-  );
-  const hasNegativeIndex = parsed.some(({ key }) => typeof key === 'number' && key < 0);
+  const steps = orThrow(splitPath(path));
+  const hasNegativeIndex = steps.some(({ key, index }) => key === undefined && index < 0);
   return {
     select: (document, root) => asResults(followPath(document, root, path)),
     route: hasNegativeIndex ? undefined : { steps, mustExist: true },
@@ -81,7 +68,7 @@ export function extractionOfGet(given: string): Extraction {
 function stepOf({
   descends,
   selectors: [selector, secondSelector],
-}: Segment): RouteStep | undefined {
+}: Segment): PathStep | undefined {
   if (descends || secondSelector) return undefined;
   if (selector.kind === 'name') return { key: selector.key.text, index: NO_INDEX };
   return selector.kind === 'index' && selector.index >= 0
@@ -103,7 +90,7 @@ function routeOf(query: Query): Route | undefined {
   const { segments } = query;
   const all = segments.map(stepOf);
   const length = all.includes(undefined) ? all.indexOf(undefined) : all.length;
-  const route = { steps: all.slice(0, length) as RouteStep[], mustExist: false };
+  const route = { steps: all.slice(0, length) as PathStep[], mustExist: false };
   if (length === all.length) return route;
   const { descends, selectors } = segments[length];
   const [selector, secondSelector] = selectors;

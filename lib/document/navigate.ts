@@ -74,19 +74,16 @@ export function followPointer(
   return index;
 }
 
-const keysOf = (steps: PathStep[]): (string | number)[] => steps.map(({ key }) => key);
+const keyOrIndex = (step: PathStep): string | number => step.key ?? step.index;
 
 export function followPath(document: Document, index: number, path: string): number | Failure {
   const steps = splitPath(path);
   if (!Array.isArray(steps)) return steps;
-  const keyOf = ({ key, dotted }: PathStep): string | number =>
-    dotted && tagAt(document.tape, index) === Tag.Array && tokenIndex(key as string) >= 0
-      ? Number(key)
-      : key;
-  for (let i = 0; i < steps.length; i++) {
-    const key = keyOf(steps[i]);
+  for (const [i, step] of steps.entries()) {
+    const isItem = step.index >= 0 && tagAt(document.tape, index) === Tag.Array;
+    const key = isItem ? step.index : keyOrIndex(step);
     const child = findChild(document, index, key);
-    if (child === NOT_FOUND) return noChild(document, index, key, keysOf(steps.slice(i)));
+    if (child === NOT_FOUND) return noChild(document, index, key, steps.slice(i).map(keyOrIndex));
     index = child;
   }
   return index;

@@ -3,12 +3,21 @@
 import type { Failure } from '../../types/failure.js';
 import { failureOf } from '../base/errors.js';
 import { quote } from '../base/wording.js';
+import { tokenIndex } from './pointer.js';
 
+/**
+ * One step of a path: the `key` that it selects in an object, and the `index` in an array. With a
+ * key, a negative `index` means that there is none. Without a key, it counts from the end.
+ */
 export interface PathStep {
-  readonly key: string | number;
-  /** True for `.name`. There, digits are a key in an object and an index in an array. */
-  readonly dotted: boolean;
+  readonly key: string | undefined;
+  readonly index: number;
 }
+
+export const NO_INDEX = -1;
+
+/** A pointer's token, or a dotted name: digits are a key in an object and an index in an array. */
+export const stepOfToken = (key: string): PathStep => ({ key, index: tokenIndex(key) });
 
 const USE_QUERY = 'query() takes the rest of JSONPath.';
 
@@ -52,20 +61,18 @@ export function splitPath(path: string): PathStep[] | Failure {
   while (at < path.length) {
     if (path[at] === '[') {
       const index = matchAt(INDEX, path, at);
-      const step = index
-        ? ([Number(index[1]), at + index[0].length] as const)
-        : quotedName(path, at);
-      if (!step)
-        return invalidPath(path, at + 1, 'expected one index or one quoted name', USE_QUERY);
-      steps.push({ key: step[0], dotted: false });
-      at = step[1];
+      const name = index ? undefined : quotedName(path, at);
+      if (index) steps.push({ key: undefined, index: Number(index[1]) });
+      else if (name) steps.push({ key: name[0], index: NO_INDEX });
+      else return invalidPath(path, at + 1, 'expected one index or one quoted name', USE_QUERY);
+      at = name ? name[1] : at + index![0].length;
       continue;
     }
     if (path[at] === '.') at++;
     else if (at > 0) return invalidPath(path, at, "expected '.' or '['");
     const name = matchAt(NAME, path, at);
     if (!name) return invalidPath(path, at, 'expected a name', USE_QUERY);
-    steps.push({ key: name[0], dotted: true });
+    steps.push(stepOfToken(name[0]));
     at += name[0].length;
   }
   return steps;

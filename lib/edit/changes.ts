@@ -2,8 +2,7 @@
 import { withoutHeapGuard } from '../memory/heap-guard.js';
 import { keyFor } from '../tape/children.js';
 import { stringEquals } from '../tape/tape.js';
-import { Appended, MAX_APPENDED_LENGTH } from './appended.js';
-import type { Parts, Slot } from './slot.js';
+import { Appended, MAX_APPENDED_LENGTH, type Parts, type Slot } from './slot.js';
 import {
   colonBeside,
   hasChildren,

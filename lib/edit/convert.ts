@@ -8,7 +8,7 @@ import { isContainer, isNumber, numberAt, stringAt, Tag, tagAt, typeOfTag } from
 import { textOf } from '../text/utf8.js';
 import { minifyValue } from '../write/layout.js';
 
-export type Target = keyof Conversions;
+type Target = keyof Conversions;
 
 export const TARGETS: readonly Target[] = ['string', 'number', 'integer', 'bigint', 'boolean'];
 

@@ -4,7 +4,7 @@ import { checkString } from '../base/arguments.js';
 import { accessFailure, toError } from '../base/errors.js';
 import { withArticle } from '../base/wording.js';
 import { describePointer, joinPointer, splitPointer, tokenIndex } from '../document/pointer.js';
-import { runQuery } from '../query/query.js';
+import { runQuery } from '../query/evaluation.js';
 import { findChildAround } from '../tape/children.js';
 import { textOf } from '../text/utf8.js';
 import type { WriterConfig } from '../write/convert.js';

@@ -22,9 +22,8 @@ import {
   type Tape,
 } from '../tape/tape.js';
 import { quote } from '../write/quote.js';
-import type { Appended } from './appended.js';
 import { Offsets } from './offsets.js';
-import { NO_PARTS, Slot, type Parts } from './slot.js';
+import { NO_PARTS, Slot, type Appended, type Parts } from './slot.js';
 import type { Style } from './style.js';
 import {
   NO_TRIVIA,

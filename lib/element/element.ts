@@ -29,7 +29,7 @@ import {
 import { editDocument, type JsonNode } from '../edit/node.js';
 import { toOutput } from '../memory/buffers.js';
 import { buildCustom, valueOfBorrowed } from '../parse/from-tape/build.js';
-import { runQuery } from '../query/query.js';
+import { runQuery } from '../query/evaluation.js';
 import { NOT_FOUND, sizeOf } from '../tape/children.js';
 import { isContainer, Layout, stringAt, Tag, tagAt, typeOfTag } from '../tape/tape.js';
 import { JS_STRING } from '../text/origin.js';

@@ -26,8 +26,16 @@ import {
   tagAt,
 } from '../tape/tape.js';
 import { Extent, measureText } from '../text/utf8.js';
-import type { Operand, Operator, Query, Selector, Slice, Test } from './path-parser.js';
-import { compilePattern } from './patterns.js';
+import {
+  parsePath,
+  type Operand,
+  type Operator,
+  type Query,
+  type Selector,
+  type Slice,
+  type Test,
+} from './path-parser.js';
+import { cached, compilePattern } from './patterns.js';
 
 /** Descendant segments multiply their results, so a short path could otherwise fill the heap. */
 const MAX_NODES = 2 ** 25;
@@ -243,4 +251,15 @@ export class Evaluation {
   #valueAt(index: number): Value {
     return index === NOT_FOUND ? undefined : { document: this.document, index };
   }
+}
+
+const HEAP_BYTES_PER_ELEMENT = 56;
+
+const parsed = cached(parsePath);
+
+/** Returns the selected tape indexes. Throws if an element for each would not fit in the heap. */
+export function runQuery(document: Document, root: number, path: string): number[] {
+  const nodes = new Evaluation(document, root).select(parsed(path), root);
+  checkHeapForList(nodes.length, 0, nodes.length, HEAP_BYTES_PER_ELEMENT);
+  return nodes;
 }
