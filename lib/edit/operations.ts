@@ -5,6 +5,7 @@ import { accessFailure, toError } from '../base/errors.js';
 import { withArticle } from '../base/wording.js';
 import { describePointer, joinPointer, splitPointer, tokenIndex } from '../document/pointer.js';
 import { runQuery } from '../query/evaluation.js';
+import { cached } from '../query/patterns.js';
 import { findChildAround } from '../tape/children.js';
 import { textOf } from '../text/utf8.js';
 import type { WriterConfig } from '../write/convert.js';
@@ -99,10 +100,15 @@ export function setChild(container: Tree, key: string | number, value: Incoming)
   else insert(container, container.size, key, value);
 }
 
-export function tokensOf(pointer: unknown): string[] {
-  const tokens = splitPointer(checkString(pointer, 'pointer'));
+/** Programs edit at the same few pointers in one document after another. */
+const splitOrThrow = cached((pointer): readonly string[] => {
+  const tokens = splitPointer(pointer);
   if (!Array.isArray(tokens)) throw toError(tokens);
   return tokens;
+});
+
+export function tokensOf(pointer: unknown): readonly string[] {
+  return splitOrThrow(checkString(pointer, 'pointer'));
 }
 
 /** The key or index for a pointer's token. In an array, `-` is the index after the last item. */

@@ -21,7 +21,7 @@ import { isLineComment, type Trivia } from './trivia.js';
 /** A marker after a line comment: the next piece must begin with a line break. */
 const END_LINE = null;
 /** Up to this many bytes, a loop in JS costs less than a call into Node. */
-const MAX_JS_LOOP_BYTES = 32;
+const MAX_JS_LOOP_BYTES = 64;
 /** Bounds the recursion of `addSplices`. */
 const MAX_SPLICE_DEPTH = 32;
 /** The approximate heap cost of creating a piece, or of appending it to a string. */
@@ -197,7 +197,7 @@ function writePiece(piece: string | Range, out: Buffer, at: number): number {
     return at + (isSimple ? out.write(piece, at, 'utf8') : encodeInto(piece, out.subarray(at)));
   }
   const { source, start, end } = piece;
-  if (end - start > MAX_JS_LOOP_BYTES) return at + asBuffer(source).copy(out, at, start, end);
+  if (end - start > MAX_JS_LOOP_BYTES / 2) return at + asBuffer(source).copy(out, at, start, end);
   for (let i = start; i < end; i++) out[at++] = source[i];
   return at;
 }

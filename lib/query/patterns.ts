@@ -71,7 +71,8 @@ const MAX_KEY_LENGTH = 1024;
 export function cached<T>(make: (text: string) => T): (text: string) => T {
   const entries = new Map<string, T>();
   return (text) => {
-    if (entries.has(text)) return entries.get(text) as T;
+    const known = entries.get(text);
+    if (known !== undefined || entries.has(text)) return known as T;
     const made = make(text);
     if (text.length > MAX_KEY_LENGTH) return made;
     if (entries.size === MAX_ENTRIES) entries.delete(entries.keys().next().value!);
