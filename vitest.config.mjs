@@ -20,7 +20,6 @@ export default defineConfig({
       'test/support/require-build.mjs',
       'test/support/seed.mjs',
       'test/support/one-addon.mjs',
-      'test/support/addon-by-path.mjs',
     ],
     // The tests import only the build, so vitest cannot know that they depend on these.
     forceRerunTriggers: [

@@ -32,7 +32,7 @@ describe('copies of the JS', () => {
             for (let i = 0; i < count; i++) {
               // A module keeps all that it has ever required, so each copy gets a parent of its own.
               const load = require('node:module').createRequire(require.resolve('tapejson'));
-              delete load.cache[load.resolve('tapejson')];
+              for (const file of Object.keys(load.cache)) delete load.cache[file];
               load('tapejson').parseDocument(`[{"k${i}":1},{"k${i}":2},{"k${i}":3}]`).value();
               if (i % 50 > 0) continue;
               globalThis.gc();

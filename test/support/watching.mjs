@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { addonPath, installedAddon, root } from './processes.mjs';
 
-/** The instance of the addon that the package calls: see addon-by-path.mjs. */
+/** The instance of the addon that the package calls: see one-addon.mjs. */
 export function addonInUse() {
   if (!addonPath) return installedAddon();
   const module = { exports: {} };
