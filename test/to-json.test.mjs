@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { edit, parseDocument, Parser } from 'tapejson';
 import { describe, expect, it } from 'vitest';
 import { jsonText } from './support/arbitraries.mjs';
+import { isolated } from './support/processes.mjs';
 
 const { prepareValue } = createRequire(import.meta.url)('pg/lib/utils');
 const ID = '9007199254740993';
@@ -80,3 +81,26 @@ describe.each([
 it.runIf(JSON.rawJSON)('keeps the digits of a bigint that was set on a node', () => {
   expect(JSON.stringify(edit('{}').set('id', BigInt(ID)))).toBe(`{"id":${ID}}`);
 });
+
+it.each(['parseDocument', 'edit'])(
+  'warns once where JSON.stringify rounds what %s gave',
+  (name) => {
+    const work = async (library, name) => {
+      const warnings = [];
+      process.on('warning', ({ code, message }) =>
+        warnings.push([code, /"(.*?)"/.exec(message)[1]]),
+      );
+      const counts = [];
+      for (const text of ['[1.50, 1e2]', '{"id":9007199254740993}', '[9007199254740995]']) {
+        library[name](text).toJSON();
+        JSON.stringify(library[name](text));
+        await new Promise(setImmediate);
+        counts.push(warnings.length);
+      }
+      return [counts, warnings];
+    };
+    expect(isolated(work, { flags: ['--no-warnings'], data: name })).toEqual(
+      JSON.rawJSON ? [[0, 0, 0], []] : [[0, 1, 1], [['TAPEJSON_ROUNDED', '/id']]],
+    );
+  },
+);

@@ -43,10 +43,10 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   );
 }
 
-/** Emits a process warning once, also across copies of the library and workers started later. */
-export function warnOnce(code: string, message: string): void {
+/** Warns once for each `cause`, also across copies of the library and workers started later. */
+export function warnOnce(code: string, message: string, cause = code): void {
   const threads = process.getBuiltinModule('node:worker_threads');
-  if (threads.getEnvironmentData(code)) return;
-  threads.setEnvironmentData(code, true);
+  if (threads.getEnvironmentData(cause)) return;
+  threads.setEnvironmentData(cause, true);
   process.emitWarning(message, { code });
 }
