@@ -1,6 +1,7 @@
 // Formats input and arguments for messages: truncated, and with no terminal control characters.
 
-const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+/** Not a literal, for which V8 would load Unicode's tables as soon as the package loads. */
+const UNPRINTABLE = String.raw`[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]`;
 export const MAX_QUOTE_LENGTH = 60;
 
 export function hex(value: number, digits: number): string {
@@ -9,7 +10,7 @@ export function hex(value: number, digits: number): string {
 
 /** Replaces control and formatting characters by escapes. */
 export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
+  return text.replace(new RegExp(UNPRINTABLE, 'gu'), (character) => {
     const point = character.codePointAt(0)!;
     return point > 0xffff ? `\\u{${hex(point, 5)}}` : `\\u${hex(point, 4)}`;
   });
