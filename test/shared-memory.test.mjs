@@ -1,3 +1,4 @@
+import { decoder, Parser } from 'tapejson';
 import { expect, it } from 'vitest';
 import { isolated } from './support/processes.mjs';
 
@@ -56,4 +57,21 @@ it.each([
   ['grows', true],
 ])('gives a result or a failure for shared memory that another thread %s', (_, grows) => {
   expect(isolated(race, { data: { grows }, env: { TAPEJSON_WARM: '0' } })).toEqual([]);
+});
+
+it.each([
+  ['a view', (memory) => new Uint8Array(memory, 0, 7)],
+  ['a SharedArrayBuffer', (memory) => memory],
+  ['one piece', (memory) => [new Uint8Array(memory, 0, 7)]],
+])('does not see a later write to %s of shared memory', (_, inputOf) => {
+  const bytes = Buffer.from(new SharedArrayBuffer(200)).fill(' ');
+  bytes.write('{"a":1}');
+  const element = new Parser().parse(inputOf(bytes.buffer), { inPlace: true });
+  const rows = new Parser().parseMany(inputOf(bytes.buffer));
+  // A failed schema has its input parsed again, to locate the issue.
+  const validate = () => (bytes.fill('x'), { issues: [{ message: 'no', path: ['a'] }] });
+  const schema = { '~standard': { version: 1, vendor: 'test', validate } };
+  expect(decoder(schema).tryParse(inputOf(bytes.buffer)).error).toMatchObject({ offset: 5 });
+  expect(element.raw()).toBe('{"a":1}');
+  expect(Array.from(rows, (row) => row.value())).toEqual([{ a: 1 }]);
 });

@@ -19,7 +19,7 @@ import { recover } from '../reader/recovery.js';
 import { tagAt, typeOfTag } from '../tape/tape.js';
 import { checkInput } from '../text/check-input.js';
 import { excerpt, hasLocation } from '../text/excerpt.js';
-import { toText, unshared, type Text } from '../text/input.js';
+import { toText, type Text } from '../text/input.js';
 import { JS_STRING, Locator } from '../text/origin.js';
 import { transientReader } from './owned.js';
 
@@ -45,7 +45,7 @@ export function diagnose(input: Input, options?: ReadOptions | IgnoredArgument):
   const first = transientReader(settings, checked.length).read(checked);
   if (!first) return [];
   try {
-    const text = toText(typeof checked === 'string' ? checked : unshared(checked), settings);
+    const text = toText(checked, settings);
     const failures = listFailures(text, settings);
     return failures.length > 0 ? failures : [first];
   } catch (error) {

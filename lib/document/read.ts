@@ -11,7 +11,7 @@ import { readInSlices } from '../reader/whole-text.js';
 import type { Arena } from '../tape/arena.js';
 import { Memory, tapeTooLarge } from '../tape/memory.js';
 import { isContainer, Layout, tagAt } from '../tape/tape.js';
-import { needsNoConversion, toText, unshared, type Text } from '../text/input.js';
+import { needsNoConversion, toText, type Text } from '../text/input.js';
 import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { Document } from './document.js';
 
@@ -76,12 +76,11 @@ export class DocumentReader {
     while (status === Status.NeedsSpace) {
       const { inPlace } = this.memory.arena;
       this.memory.growToFit();
-      // Copy shared bytes, or another thread could keep changing them so that no arena fits.
-      status = this.runSimdjson((bytes = unshared(bytes)), inPlace);
+      status = this.runSimdjson(bytes, inPlace);
     }
     this.adopt(origin, this.memory.arena.inPlace ? bytes : undefined);
     if (this.accepts(status)) return undefined;
-    return this.recheck(status, unshared(bytes), Infinity).next().value ?? undefined;
+    return this.recheck(status, bytes, Infinity).next().value ?? undefined;
   }
 
   /** Points the document at what simdjson has written. */

@@ -48,13 +48,13 @@ export function allocateOutput(size: number, padding = 0): OutputBuffer {
   return Buffer.from(allocate(size + padding, zeroed), 0, size);
 }
 
-/** @internal Concatenates into `buffer`. Truncates if chunks of shared memory have since grown. */
+/** @internal Concatenates into `buffer`, which must be large enough. */
 export function joinInto(buffer: Buffer, chunks: readonly Uint8Array[]): Buffer {
   let end = 0;
   for (const chunk of chunks) {
-    const length = Math.min(chunk.length, buffer.length - end);
-    if (length > 0) buffer.set(chunk.subarray(0, length), end);
-    end += length;
+    // `set` throws for a detached chunk, whose length is 0.
+    if (chunk.length > 0) buffer.set(chunk, end);
+    end += chunk.length;
   }
   return buffer.subarray(0, end);
 }

@@ -22,19 +22,11 @@ export function allocateIndexes(count: number): Uint32Array {
   return new Uint32Array(allocateMemory(count * 4));
 }
 
-function fill<B extends Buffer>(copy: B, bytes: Uint8Array): B {
-  try {
-    copy.set(bytes);
-  } catch {
-    // Another thread has grown the shared memory since its length was read.
-    copy.set(bytes.subarray(0, copy.length));
-  }
-  return copy;
-}
-
 /** @internal */
 export function copyBytes(bytes: Uint8Array): Buffer {
-  return fill(allocateBytes(bytes.length), bytes);
+  const copy = allocateBytes(bytes.length);
+  copy.set(bytes);
+  return copy;
 }
 
 /** @internal `copyBytes` for async functions: idle libuv threads help with a large copy. */
@@ -48,7 +40,9 @@ export function copyBytesInParallel(bytes: Uint8Array): Buffer {
 
 /** @internal A copy that the user may keep. A small one comes from Node's Buffer pool. */
 export function toOutput(bytes: Uint8Array): OutputBuffer {
-  return fill(allocateUnsafe(bytes.length), bytes);
+  const copy = allocateUnsafe(bytes.length);
+  copy.set(bytes);
+  return copy;
 }
 
 /** @internal A `Buffer` view of the same memory. */

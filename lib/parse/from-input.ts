@@ -47,7 +47,7 @@ const mayWalk = (settings: ParseSettings): boolean =>
 
 /**
  * Like `delegateString`, for bytes on a cold thread. The walk first validates them under all the
- * settings, so `JSON.parse` can fail only if another thread has changed the bytes in between.
+ * settings.
  */
 function delegateBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
   if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;

@@ -16,7 +16,7 @@ import { Document } from '../document/document.js';
 import { readOwned, transientReader } from '../document/owned.js';
 import { copyBytes } from '../memory/buffers.js';
 import { readWholeFile, startOfFile } from '../text/file.js';
-import { needsNoConversion, tooLarge, unshared } from '../text/input.js';
+import { needsNoConversion, tooLarge } from '../text/input.js';
 import { Origin, START_OF_BYTES } from '../text/origin.js';
 import { noteDialect, orThrow, valueOfInput } from './from-input.js';
 import { buildValue } from './from-tape/build.js';
@@ -52,9 +52,8 @@ export function readAndBuild(
     return build(reader.document, reader.read(input, false, start), settings);
   }
   // simdjson needs a padded copy. The document then points at the input, to let the copy be freed.
-  const bytes = unshared(input);
-  const failure = reader.read(copyBytes(bytes), true, start);
-  reader.document.external &&= bytes;
+  const failure = reader.read(copyBytes(input), true, start);
+  reader.document.external &&= input;
   return build(reader.document, failure, settings);
 }
 

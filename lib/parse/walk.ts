@@ -10,7 +10,6 @@ import { NO_BYTES } from '../memory/allocate.js';
 import { heapHeadroom, MIN_GUARDED_SIZE } from '../memory/heap.js';
 import { paceCollections } from '../memory/pacing.js';
 import { borrow, countDocument, scratchBytes, type Kind } from '../memory/pool.js';
-import { isShared } from '../text/check-input.js';
 import { encodeText } from '../text/encode.js';
 import { ProgramLimit, PlanNode } from './program/layout.js';
 import { Program } from './program/program.js';
@@ -124,23 +123,12 @@ function writeGrowing(
   return write(runner, bytes, settings, plan, batch);
 }
 
-/**
- * Bails out if running throws and the bytes are shared: another thread may have changed a bigint's
- * digits after the walk validated them.
- */
-function runProgram(runner: Runner, strings: NonNullable<Strings>, bytes: Uint8Array): unknown {
-  try {
-    return runner.run(strings, bytes.length)[0];
-  } catch (error) {
-    if (isShared(bytes)) return undefined;
-    throw error;
-  }
-}
-
 /** Runs the program, if the walk wrote one, and switches the runner back to its own program. */
 function finish(runner: Runner, strings: Strings, bytes: Uint8Array, plan: Plan): unknown {
   const value =
-    strings === undefined || plan === VALIDATE_ONLY ? strings : runProgram(runner, strings, bytes);
+    strings === undefined || plan === VALIDATE_ONLY
+      ? strings
+      : runner.run(strings, bytes.length)[0];
   runner.use(runner.own);
   return value;
 }
@@ -163,7 +151,7 @@ export function walkText(bytes: Uint8Array, settings: ParseSettings, plan: Plan)
   const strings = addon.walk(bytes, program.memory, gather, plan.words);
   return strings === undefined || plan === VALIDATE_ONLY
     ? strings
-    : runProgram(runner, strings, bytes);
+    : runner.run(strings, bytes.length)[0];
 }
 
 /** Whether the last walk's plan skipped more than an eighth of the tokens. */

@@ -7,6 +7,7 @@ import { badArgument, checkFunction } from '../base/arguments.js';
 import { handleOf } from '../decode/decoding.js';
 import { decoder } from '../index.js';
 import { lengthOf } from '../memory/allocate.js';
+import { unshared } from '../text/check-input.js';
 import { checkOptions } from './body-parser.js';
 import { bodyTooLarge, readByAnotherParser } from './errors.js';
 import { charsetOf, codingOf, type HasHeaders } from './headers.js';
@@ -103,7 +104,7 @@ async function readCached(
   if (form === 'text' && !claimsUtf8(head) && (await req.text()).includes('\ufffd'))
     throw readByAnotherParser();
   const upload = Upload.of(head, reader.limit);
-  const bytes = Buffer.from(await req.arrayBuffer());
+  const bytes = unshared(Buffer.from(await req.arrayBuffer()));
   const tooLarge = upload.count(bytes.length);
   if (tooLarge) throw tooLarge;
   return reader.parse(req.raw, await upload.inflate([bytes]), encoding, verify);

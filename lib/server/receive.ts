@@ -1,6 +1,7 @@
 // Receives a body from a Node stream and decompresses it, within the limit whatever the headers claim.
 import type { Readable } from 'node:stream';
 import { lengthOf } from '../memory/allocate.js';
+import { unshared } from '../text/check-input.js';
 import { asyncInflaterFor, framesOf, type AsyncInflater } from '../text/compression.js';
 import { asError, bodyTooLarge, httpError, notReadable, withStatus } from './errors.js';
 import { codingOf, contentLengthOf, type HasHeaders } from './headers.js';
@@ -132,7 +133,7 @@ export function collect(
     done(error, chunks);
   }
   function onData(data: Buffer | string): void {
-    const chunk = typeof data === 'string' ? Buffer.from(data) : data;
+    const chunk = typeof data === 'string' ? Buffer.from(data) : unshared(data);
     const error = upload.count(chunk.length, payload.receivedEncodedLength);
     if (error) return fail(error);
     if (chunks.push(chunk) === groups + CHUNKS_PER_GROUP)

@@ -4,6 +4,7 @@ import type { BodyOptions, Verify } from '../../types/server.js';
 import type { WebMessage } from '../../types/values.js';
 import { types } from '../base/host.js';
 import { PooledBytes, ByteList } from '../memory/buffers.js';
+import { unshared } from '../text/check-input.js';
 import { asyncInflaterFor } from '../text/compression.js';
 import { BodyParser, limitInBytes } from './body-parser.js';
 import { notReadable, unsupportedCharset, unsupportedType } from './errors.js';
@@ -148,7 +149,7 @@ async function receiveWeb(
         throw upload.aborted(cause);
       });
       if (done) break;
-      const chunk = types.isUint8Array(value) ? value : Buffer.from(value);
+      const chunk = unshared(types.isUint8Array(value) ? value : Buffer.from(value));
       throwIfError(upload.count(chunk.length));
       into.append(chunk);
     }

@@ -97,12 +97,7 @@ export class Window {
   #addBytes(chunk: Uint8Array): boolean {
     const end = this.end + chunk.length;
     if (end > this.bytes.length || shouldShrink(this.bytes.length, end - this.start)) return false;
-    try {
-      this.bytes.set(chunk, this.end);
-    } catch {
-      // Another thread has just grown the SharedArrayBuffer under the chunk.
-      return false;
-    }
+    this.bytes.set(chunk, this.end);
     this.end = end;
     return true;
   }

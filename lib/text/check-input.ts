@@ -1,9 +1,10 @@
-// Validates an input, and normalizes it to a string or a Uint8Array.
+// Validates an input, and normalizes it to a string, or to bytes that no other thread can change.
 import type { Input } from '../../types/values.js';
 import { badArgument } from '../base/arguments.js';
 import { slowPaths } from '../base/loader.js';
 import { MAX_BYTES } from '../base/options.js';
 import { allocateUnsafe, joinInto, NO_BYTES, lengthOf } from '../memory/allocate.js';
+import { toOutput } from '../memory/buffers.js';
 
 const { isAnyArrayBuffer, isSharedArrayBuffer, isUint8Array } =
   process.getBuiltinModule('node:util/types');
@@ -23,7 +24,7 @@ export function checkInput(input: unknown, name = 'input'): string | Uint8Array 
   if (typeof input === 'string') return input;
   // A detached or out-of-bounds view counts as empty. Test an item and not `length`, which in Node
   // 20's optimized code can be stale after detaching.
-  if (isUint8Array(input)) return input[0] === undefined ? NO_BYTES : input;
+  if (isUint8Array(input)) return input[0] === undefined ? NO_BYTES : unshared(input);
   return isPieces(input) ? joinPieces(input) : checkArrayBuffer(input, name);
 }
 
@@ -39,9 +40,11 @@ function joinPieces(given: Uint8Array[]): Uint8Array {
 function checkArrayBuffer(input: unknown, name: string): Uint8Array {
   if (!isAnyArrayBuffer(input))
     throw badArgument(name, 'a string, a Uint8Array or an ArrayBuffer', input);
-  return input.byteLength === 0 ? NO_BYTES : new Uint8Array(input);
+  return input.byteLength === 0 ? NO_BYTES : unshared(new Uint8Array(input));
 }
 
-export function isShared(bytes: Uint8Array): boolean {
-  return isSharedArrayBuffer(bytes.buffer);
+/** Copies bytes that are in shared memory. All of a caller's bytes must pass through here first. */
+export function unshared<B extends Uint8Array>(bytes: B): B | Buffer {
+  // `subarray` pins the length, since another thread may grow the memory under its view.
+  return isSharedArrayBuffer(bytes.buffer) ? toOutput(bytes.subarray(0, bytes.length)) : bytes;
 }

@@ -55,8 +55,6 @@ export class ChunkDecoder {
   decode(chunk: Uint8Array | string, final: boolean): Uint8Array {
     if (chunk.length === 0 && !final) return NO_BYTES;
     if (typeof chunk !== 'string') {
-      // Pin the length, since another thread may grow a SharedArrayBuffer under its view.
-      chunk = chunk.subarray(0, chunk.length);
       if (this.#pendingSurrogate !== '') chunk = Buffer.concat([this.#encode('', true), chunk]);
       return this.#bytes(chunk, final);
     }

@@ -4,8 +4,6 @@ import { failureOf, toError } from '../base/errors.js';
 import { MAX_BYTES } from '../base/options.js';
 import { withCommas, printable } from '../base/wording.js';
 import { NO_BYTES } from '../memory/allocate.js';
-import { copyBytes } from '../memory/buffers.js';
-import { isShared } from './check-input.js';
 import {
   createDecoder,
   transcode,
@@ -29,11 +27,6 @@ export interface TextSettings {
 }
 
 export const BYTE_ORDER_MARK = 0xfeff;
-
-/** Copies the bytes if they are in shared memory, where another thread could change them. */
-export function unshared(bytes: Uint8Array): Uint8Array {
-  return isShared(bytes) ? copyBytes(bytes) : bytes;
-}
 
 /**
  * The parts of a message that differ between the API and the command, which replaces them with its

@@ -13,7 +13,7 @@ import {
 import { transientReader } from '../document/owned.js';
 import { toOutput } from '../memory/buffers.js';
 import { checkInput } from '../text/check-input.js';
-import { toText, unshared } from '../text/input.js';
+import { toText } from '../text/input.js';
 import { textOf } from '../text/utf8.js';
 import { indentText, minifySource, minifyText } from './layout.js';
 import { INDENT_DEFAULTS, INDENT_RULES } from './options.js';
@@ -53,7 +53,7 @@ export function minify<I extends Input>(
   const unchecked =
     settings.validate || settings.syntax !== 'json'
       ? undefined
-      : minifyText(unshared(toText(text, settings).bytes), activeKernel());
+      : minifyText(toText(text, settings).bytes, activeKernel());
   return likeInput(input, unchecked ?? checkAndMinify(text, settings));
 }
 
