@@ -8,7 +8,7 @@ namespace tapejson {
 enum class Status : uint32_t {
   kOk = 0,
   kInvalid = 1,       // Not RFC 8259, or nested too deeply.
-  kUnusual = 2,       // simdjson rejected a number or a string that JSON.parse may accept.
+  kUnusual = 2,       // A number or a string that JSON.parse may accept, but simdjson cannot read.
   kNeedsSpace = 3,    // The arena or the program is too small. Its header has the counts needed.
   kOutOfMemory = 4,   // A native allocation failed.
   kTooLarge = 5,      // An offset would not fit in 32 bits.

@@ -56,14 +56,12 @@ class Call {
     return valid_ ? Text{all.data + start, end - start} : Text{};
   }
 
-  // Whether argument i is a view of a non-shared ArrayBuffer that has kPadding more bytes after it.
+  // Whether argument i is a view of an ArrayBuffer that has kPadding more bytes after it.
   bool isPadded(size_t i) const {
     napi_value buffer;
     size_t length, offset, total;
-    bool unshared;
     return napi_get_typedarray_info(env_, values_[i], nullptr, &length, nullptr, &buffer,
                                     &offset) == napi_ok &&
-           napi_is_arraybuffer(env_, buffer, &unshared) == napi_ok && unshared &&
            napi_get_arraybuffer_info(env_, buffer, nullptr, &total) == napi_ok &&
            offset + length + kPadding <= total;
   }

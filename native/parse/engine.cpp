@@ -145,10 +145,9 @@ View<const uint32_t> Engine::structuralsWithSentinels() {
 
 Vectors Engine::vectors() const { return internals_->vectors[internals_->kernel]; }
 
-bool Engine::toleratesConcurrentWrites() const { return vectors() != Vectors::kNone; }
-
 Status Engine::writeTape(uint32_t maxDepth, uint64_t* words, uint8_t* strings) {
   if (maxDepth == 0) return Status::kInvalid;
+  if (hasHugeNumber()) return Status::kUnusual;
   simdjson::dom::document& document = internals_->document;
   // simdjson borrows the two buffers, and release() below takes them back.
   document.tape.reset(words);
@@ -162,6 +161,21 @@ Status Engine::writeTape(uint32_t maxDepth, uint64_t* words, uint8_t* strings) {
   static_cast<void>(document.tape.release());
   static_cast<void>(document.string_buf.release());
   return status;
+}
+
+// simdjson stops reading an exponent once it reaches 65,536. That changes the result only if about
+// as many digits shift the point back, and such a run covers a whole aligned block. So this reads
+// about one byte of each block.
+bool Engine::hasHugeNumber() const {
+  constexpr size_t kBlockBytes = 1 << 14;
+  const auto isDigit = [](uint8_t c) { return c >= '0' && c <= '9'; };
+  for (size_t at = 0; text_.size - at >= kBlockBytes; at += kBlockBytes) {
+    if (!std::all_of(text_.data + at, text_.data + at + kBlockBytes, isDigit)) continue;
+    const View<const uint32_t> tokens = structurals();
+    const uint32_t* const next = std::upper_bound(tokens.begin(), tokens.end(), at);
+    if (next == tokens.begin() || text_[next[-1]] != '"') return true;
+  }
+  return false;
 }
 
 Status Engine::runStage2(uint32_t stackSize, bool& tooDeep) {

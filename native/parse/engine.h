@@ -53,9 +53,6 @@ class Engine {
   static constexpr size_t kSentinelTokens = 8;
   View<const uint32_t> structuralsWithSentinels();
 
-  // Whether the kernel's stage 1 stays in bounds even if another thread writes to the text.
-  bool toleratesConcurrentWrites() const;
-
   // Stage 2: writes the tape for the text last passed to index(), which must be followed by
   // kPadding readable bytes. Size the buffers with Tape::wordsFor and Tape::stringBytesFor.
   Status writeTape(uint32_t maxDepth, uint64_t* words, uint8_t* strings);
@@ -69,6 +66,7 @@ class Engine {
  private:
   struct Internals;
 
+  bool hasHugeNumber() const;
   Status runStage2(uint32_t stackSize, bool& tooDeep);
   uint32_t trueDepth() const;
 

@@ -17,8 +17,7 @@ struct TokenPosition {
 
 // Returns the offset of `entry`'s token in the plain JSON that the tape was written from, or
 // SIZE_MAX if tape and text disagree. Steps through both together from the known position `from`,
-// in either direction, so the cost grows with the entries in between. The text needs no padding,
-// and another thread may be writing to it.
+// in either direction, so the cost grows with the entries in between. The text needs no padding.
 size_t findStart(const Tape& tape, Text text, TokenPosition from, size_t entry);
 
 }  // namespace tapejson

@@ -3,9 +3,20 @@
 // instruction.
 #pragma once
 
+#include <cstdio>
+#include <cstdlib>
+
 #include "../base/status.h"
 #include "../parse/framing.h"
 #include "../text/unicode.h"
+
+#if defined(__SANITIZE_ADDRESS__)
+#define TAPEJSON_SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define TAPEJSON_SANITIZED
+#endif
+#endif
 
 namespace tapejson {
 
@@ -99,6 +110,19 @@ struct Program {
     return true;
   }
 };
+
+// Every write to a region of a program goes through this. The regions share one buffer, so
+// AddressSanitizer cannot see an overflow, and a sanitized build checks for it here.
+template <typename T>
+TAPEJSON_INLINE T& slotOf([[maybe_unused]] View<T> region, T* at) {
+#ifdef TAPEJSON_SANITIZED
+  if (at < region.begin() || at >= region.end()) {
+    std::fputs("tapejson: a write is past the program's capacity\n", stderr);
+    std::abort();
+  }
+#endif
+  return *at;
+}
 
 // Creates the program's JS strings. `position` is a string's index among them. Each method returns
 // false when out of memory.

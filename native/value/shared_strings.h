@@ -56,12 +56,6 @@ class SharedStrings {
     return {};
   }
 
-  // The cache's own copy. Create the JS string from this, since another thread may change the
-  // source.
-  Text textAt(uint32_t slot) const {
-    return {reinterpret_cast<const uint8_t*>(&tables_->texts[slot]), tables_->slots[slot].size};
-  }
-
  private:
   static constexpr uint32_t kMaxAdmissionsPerProgram = 512;
 
@@ -98,7 +92,7 @@ class SharedStrings {
   };
 
   struct Tables {
-    Words texts[kSlots];  // The next member serves as the padding after the last text.
+    Words texts[kSlots];
     Slot slots[kSlots] = {};
     uint16_t recent[kMaxAdmissionsPerProgram] = {};  // The slots that the last program filled.
   };

@@ -108,7 +108,7 @@ class Pass {
       const Tag tag = tape_.tag(i);
       if (i + 1 == end || !Tape::isNumber(tag) || isBuiltInJs(i, tag)) return false;
       integers &= tag == Tag::kInt64 && out_.fitsInstruction(tape_.int64(i));
-      *next++ = nearestDouble(i, tag);
+      out_.numberAt(next++) = nearestDouble(i, tag);
     }
     out_.put(integers ? kIntegers : kDoubles, static_cast<size_t>(next - out_.numbers));
     out_.numbers = next;
@@ -123,7 +123,7 @@ class Pass {
 
   void fromTape(Rare op, size_t i) {
     out_.put(op);
-    *out_.code++ = static_cast<uint32_t>(i);
+    out_.putWord(static_cast<uint32_t>(i));
   }
 
   const Tape tape_;

@@ -1,5 +1,5 @@
-// Writes a program, for the pass over a tape and for the walk. It does not check the program's
-// capacity: its callers must.
+// Writes a program, for the pass over a tape and for the walk. Its callers must check the
+// program's capacity. Only a sanitized build asserts it at each write.
 #pragma once
 
 #include "../base/scratch.h"
@@ -30,6 +30,7 @@ class ProgramWriter {
   ProgramWriter(const Program& program, CachesByCopy& caches, StringMaker& strings)
       : code(program.code.data),
         numbers(program.numbers.data),
+        program_(program),
         header_(*program.header),
         caches_(caches.of(header_)),
         strings_(strings) {}
@@ -38,10 +39,13 @@ class ProgramWriter {
   uint32_t* code;
   double* numbers;
 
+  TAPEJSON_INLINE double& numberAt(double* at) const { return slotOf(program_.numbers, at); }
+
   static uint32_t instruction(Op op, size_t payload) {
     return static_cast<uint32_t>(payload << kOpBits) | op;
   }
-  void put(Op op, size_t payload = 0) { *code++ = instruction(op, payload); }
+  void putWord(uint32_t word) { slotOf(program_.code, code++) = word; }
+  void put(Op op, size_t payload = 0) { putWord(instruction(op, payload)); }
   void put(Rare op, size_t payload = 0) { put(kRare, payload << kRareBits | op); }
 
   // Whether the value fits an instruction's signed 29-bit payload.
@@ -56,7 +60,7 @@ class ProgramWriter {
 
   void number(double value) {
     put(kDouble);
-    *numbers++ = value;
+    numberAt(numbers++) = value;
   }
 
   // The fast path for strings: writes a shared string, or a short ASCII string as a slice. For any
@@ -148,7 +152,7 @@ class ProgramWriter {
       put(kConstant, kFirstSharedString + match.slot);
     } else {
       put(kNewConstant, kFirstSharedString + match.slot);
-      makeString(caches_.strings.textAt(match.slot));
+      makeString(text);
     }
     return true;
   }
@@ -175,6 +179,7 @@ class ProgramWriter {
   void finishBlock(const Block<uint8_t>& block);
   void finishBlock(const Block<char16_t>& block);
 
+  const Program& program_;
   ProgramHeader& header_;
   Caches& caches_;
   StringMaker& strings_;

@@ -16,8 +16,8 @@ enum class Escapes {
   kInvalid,
 };
 
-// Validates every escape in a text. The text needs no padding, and another thread may be writing to
-// it. The result does not depend on `vectors`.
+// Validates every escape in a text. The text needs no padding. The result does not depend on
+// `vectors`.
 Escapes checkEscapes(Text text, Vectors vectors);
 
 // Decodes a string's content into `out`, which must hold content.size + kPadding bytes. `isPadded`

@@ -3,9 +3,6 @@
 // Stage 1 has validated the UTF-8, and that strings are closed and have no control characters.
 // Whatever follows a string or white space starts a new token. So it is enough to validate each
 // token's own text, up to white space or the next token.
-//
-// Another thread may be writing to the text. So every read is bounded by token offsets, and never
-// by a terminator in the content.
 #pragma once
 
 #include "numbers.h"

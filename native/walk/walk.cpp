@@ -41,12 +41,13 @@ bool walkBatch(AnyWalker& walker, const Walk& walk, Text text, Token token) {
     walker.needsSpace |= count * 2 + 2 > spans.size;
     if (!walker.hasCapacity() || (needsContainers && (tokens.at(token) | 0x20) != '{'))
       return false;
-    spans[count * 2] = *token;
+    slotOf(spans, spans.data + count * 2) = *token;
     token = walker.value(token, root, 0, count);
     if (token == nullptr || token > tokens.end()) return false;
     const size_t lineFeedsBefore = lineFeeds;
     const size_t next = tokens.isPastEnd(token) ? text.size : *token;
-    spans[count * 2 + 1] = static_cast<uint32_t>(trimEnd(text, token[-1], next, lineFeeds));
+    slotOf(spans, spans.data + count * 2 + 1) =
+        static_cast<uint32_t>(trimEnd(text, token[-1], next, lineFeeds));
     if (framing == Framing::kLines && lineFeeds == lineFeedsBefore) return false;
   }
   walker.out.array(count, 0);
@@ -78,11 +79,11 @@ size_t walkText(Engine& engine, WalkMemory& memory, WriterMemory& writing, Text 
   ProgramHeader& header = *program.header;
   Text walked = text;
   size_t readable = text.size;
-  if (text.size <= kMaxCopiedBytes || !engine.toleratesConcurrentWrites()) {
+  if (text.size <= kMaxCopiedBytes) {
     if (!memory.padded.reserve(readable += kPadding)) return 0;
     walked.data = static_cast<uint8_t*>(std::memcpy(memory.padded.data(), text.data, text.size));
   }
-  if (engine.index(engine.toleratesConcurrentWrites() ? text : walked) != Status::kOk) return 0;
+  if (engine.index(text) != Status::kOk) return 0;
   const View<const uint32_t> offsets = engine.structuralsWithSentinels();
   header.structurals = static_cast<uint32_t>(offsets.size);
   // A token's text ends at the next token, so the last token cannot be a scalar. Bail out unless it

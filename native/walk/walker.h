@@ -247,11 +247,11 @@ class Walker {
       Number number;
       if (tokens.isPastEnd(token + 1) || next == limit || !readNumber(text, number)) return nullptr;
       if (number.isInteger && number.digits <= 8 && !number.isNegativeZero()) {
-        *next++ = static_cast<double>(number.int64());
+        out.numberAt(next++) = static_cast<double>(number.int64());
       } else {
         const bool mustBeExact = number.isInteger && numbers_ != Numbers::kNumber;
         if ((mustBeExact && !number.isSafeInteger()) || tokens.mayBeTooLarge(number) ||
-            !toDouble(number, text, *next++))
+            !toDouble(number, text, out.numberAt(next++)))
           return nullptr;
         integers = false;
       }
@@ -302,7 +302,7 @@ class Walker {
   bool bigInt(const Number& number, Text text) {
     if (number.fitsInt64()) {
       const int64_t value = number.int64();
-      std::memcpy(out.numbers++, &value, sizeof value);
+      std::memcpy(&out.numberAt(out.numbers++), &value, sizeof value);
       out.put(kBigInt64);
       return true;
     }

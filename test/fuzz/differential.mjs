@@ -4,7 +4,7 @@ import { deepStrictEqual } from 'node:assert';
 import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
 import * as t from 'tapejson';
-import { accepts, jsonText } from '../support/arbitraries.mjs';
+import { accepts, hugeNumber, jsonText } from '../support/arbitraries.mjs';
 import { loadCopy } from '../support/copies.mjs';
 import { textsBySyntax } from '../support/dialects.mjs';
 import { kernels, placeOf, walk } from '../support/elements.mjs';
@@ -137,10 +137,14 @@ async function compare(text, mutations, given, cuts, dice, toWrite, events) {
 }
 
 const texts = fc.oneof(jsonText, ...Object.values(textsBySyntax));
+const withHugeNumber = fc.oneof(
+  hugeNumber,
+  fc.tuple(hugeNumber, jsonText).map(([number, text]) => `{"a":[${number},${text}]}`),
+);
 await fuzz(
   'differential',
   fc.asyncProperty(
-    texts,
+    fc.oneof({ arbitrary: texts, weight: 100 }, { arbitrary: withHugeNumber, weight: 1 }),
     fc.array(mutation, { maxLength: 2 }),
     fc.oneof(fc.constant({}), options),
     fc.array(fc.nat()),

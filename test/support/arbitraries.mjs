@@ -153,3 +153,23 @@ export function accepts(parse, text) {
     return false;
   }
 }
+
+/**
+ * A number with a long run of zeros, and an exponent that about cancels it, is ten times that, or
+ * adds to it. simdjson stops reading an exponent at 65,536.
+ */
+export const hugeNumber = fc
+  .tuple(
+    fc.constantFrom('', '-'),
+    fc.constantFrom('5', '123456789012345678901'),
+    fc.oneof(fc.integer({ min: 65_200, max: 66_000 }), fc.constantFrom(400, 20_000, 655_400)),
+    fc.constantFrom('whole', 'leading', 'trailing'),
+    fc.constantFrom(1, 10, 10, -1),
+    fc.integer({ min: -30, max: 30 }),
+  )
+  .map(([sign, digits, count, place, factor, shift]) => {
+    const zeros = '0'.repeat(count);
+    const exponent = count * factor + shift;
+    if (place === 'leading') return `${sign}0.${zeros}${digits}e${exponent}`;
+    return `${sign}${digits}${place === 'whole' ? '' : '.'}${zeros}e${-exponent}`;
+  });
