@@ -10,7 +10,7 @@ import { PooledBytes } from '../memory/buffers.js';
 import { MAX_QUICK_BYTES, orThrow } from '../parse/from-input.js';
 import { bytesToWalk, walkIfQuick } from '../parse/walk.js';
 import { ABORT_DEFAULTS, ABORT_RULES } from '../source/options.js';
-import { abortable, runInSlices } from '../source/waiting.js';
+import { abortable } from '../source/waiting.js';
 import { MAX_SYNC_BYTES, wholeInput, Workspace } from '../source/workspace.js';
 import { isInput } from '../text/check-input.js';
 import { InputDecoder } from './decoding.js';
@@ -68,9 +68,10 @@ async function decodeInSlices(
     // For a whole input, `decodeInput` has tried the fast path already.
     let value = isInput(source) ? undefined : pickIfQuick(decoder, text.bytes);
     if (value === undefined) {
-      document = await workspace.parse(text);
-      const slices = new TapePicker(document, settings).run(document.root, selection);
-      value = await runInSlices(slices, signal);
+      value = await workspace.build(text, (parsed) => {
+        document = parsed;
+        return new TapePicker(parsed, settings).run(parsed.root, selection);
+      });
     }
     if (validator === undefined) return value;
     const root = (): ValueRef | undefined =>

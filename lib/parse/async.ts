@@ -18,7 +18,6 @@ import {
   type ParseSettings,
 } from '../base/options.js';
 import { ABORT_DEFAULTS, ABORT_RULES, type AbortSettings } from '../source/options.js';
-import { runInSlices } from '../source/waiting.js';
 import { MAX_SYNC_BYTES, wholeInput, Workspace } from '../source/workspace.js';
 import { isInput } from '../text/check-input.js';
 import { orThrow, valueIfQuick, valueOfInput } from './from-input.js';
@@ -40,8 +39,9 @@ async function valueInSlices(source: unknown, settings: Settings): Promise<unkno
     // For a string or bytes, `valueOrPromise` has already tried the fast path.
     const value = isInput(source) ? undefined : valueIfQuick(text.bytes, settings);
     if (value !== undefined) return value;
-    const document = await workspace.parse(text);
-    return await runInSlices(buildInSlices(document, document.root, settings), settings.signal);
+    return await workspace.build(text, (document) =>
+      buildInSlices(document, document.root, settings),
+    );
   } finally {
     workspace.release();
   }

@@ -25,6 +25,45 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
   });
 }
 
+/** Limits how many async tasks run at once. The others wait in the order of their arrival. */
+export class Semaphore {
+  readonly #waiting = new Set<() => void>();
+
+  constructor(private free: number) {}
+
+  /** Runs `task` in its turn. If the signal aborts before then, rejects at once. */
+  async run<T>(task: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    if (this.free > 0) this.free--;
+    else await this.#wait(signal);
+    try {
+      return await task();
+    } finally {
+      this.#passOn();
+    }
+  }
+
+  async #wait(signal: AbortSignal | undefined): Promise<void> {
+    let wake!: () => void;
+    const turn = new Promise<void>((resolve) => this.#waiting.add((wake = resolve)));
+    try {
+      await abortable(turn, signal);
+      // Otherwise a queue of short tasks would block the event loop like one long task.
+      await yieldToEventLoop();
+      signal?.throwIfAborted();
+    } catch (reason) {
+      // If the turn has come already, it goes to the next task.
+      if (!this.#waiting.delete(wake)) this.#passOn();
+      throw reason;
+    }
+  }
+
+  #passOn(): void {
+    const [wake] = this.#waiting;
+    if (this.#waiting.delete(wake)) wake();
+    else this.free++;
+  }
+}
+
 const SLICE_MS = 8;
 
 /** Runs a generator to completion, and yields to the event loop every `SLICE_MS`. */

@@ -16,13 +16,21 @@ import { tooLarge, toText, type Text, type TextSettings } from '../text/input.js
 import { START_OF_BYTES } from '../text/origin.js';
 import { chunksOf, MAX_CHUNK_BYTES, type Chunks } from './chunks.js';
 import type { AbortSettings } from './options.js';
-import { abortable, runInSlices, yieldToEventLoop } from './waiting.js';
+import { abortable, runInSlices, Semaphore, yieldToEventLoop } from './waiting.js';
 import { Window } from './window.js';
 
 /** Up to this size, parse synchronously: a handoff to the thread pool would cost about as much. */
 export const MAX_SYNC_BYTES = 1 << 17;
 /** The careful reader pauses after this many bytes. */
 const SLICE_BYTES = 1 << 18;
+
+/**
+ * A thread builds one large value at a time. Interleaved builds would finish no sooner, and the heap
+ * guard of each would count on the same free heap.
+ */
+const builds = new Semaphore(1);
+/** A few texts are parsed ahead, as many as libuv has threads by default. The rest have no tape yet. */
+const tapes = new Semaphore(4);
 
 /** Returns the source if it is a string or bytes, and `undefined` if it must be read in chunks. */
 export function wholeInput(
@@ -77,6 +85,20 @@ export class Workspace {
         : await this.#readInBackground(reader, text);
     if (failure) throw toError(failure);
     return reader.document;
+  }
+
+  /**
+   * Parses the result of `gather`, and runs the generator that `start` returns in slices. A large
+   * text waits for its turn, and `start` is called only then.
+   */
+  async build<T>(text: Text, start: (document: Document) => Generator<void, T>): Promise<T> {
+    const { signal } = this.settings;
+    if (text.bytes.length <= MAX_SYNC_BYTES)
+      return runInSlices(start(await this.parse(text)), signal);
+    return tapes.run(async () => {
+      const document = await this.parse(text);
+      return builds.run(() => runInSlices(start(document), signal), signal);
+    }, signal);
   }
 
   release(): void {
