@@ -1,16 +1,19 @@
 // What a server entry tells a client about a body that it refuses, and what it keeps to itself.
+import { once } from 'node:events';
 import { createServer } from 'node:http';
+import http2 from 'node:http2';
+import threads from 'node:worker_threads';
 import zlib from 'node:zlib';
 import express from 'express';
 import Fastify from 'fastify';
-import { decoder } from 'tapejson';
+import { decoder, parseFile } from 'tapejson';
 import { json } from 'tapejson/express';
 import plugin from 'tapejson/fastify';
 import { readJson } from 'tapejson/http';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { z } from 'zod';
 import { loadCopy } from './support/copies.mjs';
-import { webRequestOf } from './support/entries.mjs';
+import { ENTRIES as ALL_ENTRIES, webRequestOf } from './support/entries.mjs';
 import { JSON_TYPE, listen, nestServer } from './support/servers.mjs';
 
 const shown = ({ message, issues, issueCount }) => JSON.stringify({ message, issues, issueCount });
@@ -189,5 +192,70 @@ it("reports the failures of another copy's decoder as the client's fault", async
   await expect(read('{"id":"1"}')).rejects.toMatchObject({
     statusCode: 400,
     issues: [{ pointer: '/id' }],
+  });
+});
+
+describe.each(Object.entries(ALL_ENTRIES))('%s', (name, make) => {
+  const GZIP = { ...JSON_TYPE, 'content-encoding': 'gzip' };
+  const HIDDEN = [500, name === 'Hono' ? 'Internal Server Error' : 'request could not be decoded'];
+  const serve = async (options) => listen(await make(options, String));
+
+  function breakOnce(object, method, error) {
+    const spy = vi.spyOn(object, method).mockImplementationOnce(throwing(error));
+    onTestFinished(() => spy.mockRestore());
+  }
+
+  it('hides an internal error of a parse', async () => {
+    const send = await serve({ limit: '8mb' });
+    // A build in slices opens a channel to yield to the event loop.
+    const spy = vi.spyOn(threads, 'MessageChannel').mockImplementationOnce(function () {
+      throw outage();
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect(await send(`[${Array(2e6).fill('{}')}]`)).toEqual(HIDDEN);
+  });
+
+  it('hides an internal error of zlib', async () => {
+    const send = await serve({});
+    breakOnce(zlib, 'gunzip', outage({ code: 'Z_MEM_ERROR' }));
+    expect(await send(zlib.gzipSync('{}'), GZIP)).toEqual(HIDDEN);
+  });
+
+  it("does not blame the client for a failure that is not the body's", async () => {
+    const schema = z.object({}).transform(() => parseFile('no-such-file.json'));
+    const send = await listen(await (ENTRIES[name] ?? make)({ decoder: decoder(schema) }, String));
+    expect(await send('{}')).toEqual([500, expect.not.stringContaining('no-such-file')]);
+  });
+
+  it.skipIf(name === 'Hono')("answers a reviver's throw as the framework would", async () => {
+    const send = await serve({ limit: '1mb', reviver: throwing(outage()) });
+    for (const body of ['{}', `[${Array(100_000).fill(1)}]`])
+      expect(await send(body)).toEqual(name === 'node:http' ? HIDDEN : [400, expect.any(String)]);
+  });
+
+  it('answers a cut gzip body with 413 if it inflates past the limit', async () => {
+    const send = await serve({ limit: 2000 });
+    const statusOf = async (size) =>
+      (await send(zlib.gzipSync(' '.repeat(size)).subarray(0, -4), GZIP))[0];
+    expect(await Promise.all([2000, 2001, 2002, 1e5].map(statusOf))).toEqual([400, 413, 413, 413]);
+  });
+});
+
+describe.each([
+  ['readJson', (request) => readJson(request)],
+  ['Express', (request, response) => new Promise((next) => json()(request, response, next))],
+])('an HTTP/2 request that is reset, in %s', (_, read) => {
+  it.each(['before', 'during'])('%s the read gets 400', async (when) => {
+    const server = http2.createServer();
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const client = http2.connect(`http://127.0.0.1:${server.address().port}`);
+    onTestFinished(() => void (client.destroy(), server.close()));
+    const sent = client.request({ ':method': 'POST', 'content-length': 3, ...JSON_TYPE });
+    sent.on('error', () => {}).write('12');
+    const [request, response] = await once(server, 'request');
+    sent.destroy();
+    if (when === 'before') await once(request, 'end');
+    const error = await read(request, response).catch((thrown) => thrown);
+    expect(error).toMatchObject({ status: 400, type: 'request.aborted' });
   });
 });

@@ -1,4 +1,5 @@
 // Checks the options that all server entries share, and parses a fully received body with them.
+import type { Reviver } from '../../types/options.js';
 import type { BodyOptions } from '../../types/server.js';
 import { badArgument } from '../base/arguments.js';
 import { toError } from '../base/errors.js';
@@ -9,7 +10,7 @@ import { parseDocumentAsync } from '../element/async.js';
 import { JsonElement } from '../element/element.js';
 import { PooledBytes } from '../memory/buffers.js';
 import { valueOrPromise } from '../parse/async.js';
-import { parseFailed } from './errors.js';
+import { parseFailed, ReviverError } from './errors.js';
 import { transientBodies, type Body } from './receive.js';
 
 const SIZE = /^\+?(\d+(?:\.\d+)?) *([kmgtp]?b)?$/;
@@ -36,8 +37,10 @@ interface Entry {
   /** The options that the entry handles itself, so that an error can list them among the valid names. */
   readonly optionNames: readonly string[];
   readonly lazy: boolean;
+  /** Whether a reviver's throw is a 400, as any throw is in the framework's own parser. */
+  readonly reviverMayRefuse?: boolean;
   /** Makes the error for a body that fails to parse. The default gives a `BodyError`. */
-  readonly toError?: (thrown: unknown, byDecoder: boolean) => Error;
+  readonly toError?: (thrown: unknown) => Error;
 }
 
 export class BodyParser {
@@ -67,7 +70,7 @@ export class BodyParser {
   }
 
   #fail(thrown: unknown): never {
-    throw (this.entry.toError ?? parseFailed)(thrown, this.decodes);
+    throw (this.entry.toError ?? parseFailed)(thrown);
   }
 }
 
@@ -89,9 +92,19 @@ function parseChunks(parse: ParseBytes, body: Body): unknown {
   }
 }
 
+function markingErrors(reviver: Reviver): Reviver {
+  return function (this: unknown, ...parameters): unknown {
+    try {
+      return Reflect.apply(reviver, this, parameters);
+    } catch (cause) {
+      throw new ReviverError(undefined, { cause });
+    }
+  };
+}
+
 function parserFor(
   { decoder, ...options }: ParserOptions,
-  { optionNames, lazy }: Entry,
+  { optionNames, lazy, reviverMayRefuse }: Entry,
 ): ParseBytes {
   const others = Object.fromEntries(
     [...optionNames, 'decoder'].map((name) => [name, () => undefined]),
@@ -109,6 +122,7 @@ function parserFor(
   }
   if (!lazy) {
     const forValues = { ...settings, signal: undefined };
+    if (reviverMayRefuse && settings.reviver) forValues.reviver = markingErrors(settings.reviver);
     return (bytes) => valueOrPromise(bytes, forValues);
   }
   // eslint-disable-next-line @typescript-eslint/no-unused-vars

@@ -62,9 +62,15 @@ export function asError(thrown: unknown): Error {
   }
 }
 
-/** Whether tapejson threw this. `instanceof` would miss another installed copy's errors. */
-function isFailure(error: Error): error is Error & Failure {
-  return /^Json(?:Syntax)?Error$/.test(error.name) && 'reason' in error;
+/** The codes of a `JsonError` that a body can cause. The others, such as IO_ERROR, are the server's. */
+const INPUT_CODES =
+  'CAPACITY DEPTH OUT_OF_MEMORY INCORRECT_TYPE NUMBER_OUT_OF_RANGE SCHEMA_MISMATCH'.split(' ');
+
+/** Whether tapejson has refused a body. `instanceof` would miss another installed copy's errors. */
+function isInputFailure(error: Error & Partial<Failure>): error is Error & Failure {
+  const { name, code = '', reason, file } = error;
+  if (reason === undefined || file !== undefined) return false;
+  return name === 'JsonSyntaxError' || (name === 'JsonError' && INPUT_CODES.includes(code));
 }
 
 function withCause<E extends Error>(error: E, cause: unknown): E {
@@ -104,7 +110,7 @@ function truncate(text: string): string {
  * The original error becomes the `cause`.
  */
 function toClientError(error: Error): Error {
-  if (!isFailure(error)) return error;
+  if (!isInputFailure(error)) return error;
   const { reason, pointer, schemaIssues } = error;
   const ErrorClass = error.name === 'JsonError' ? JsonError : JsonSyntaxError;
   if (pointer === undefined) return withCause(new ErrorClass({ ...error, message: reason }), error);
@@ -123,11 +129,16 @@ function toClientError(error: Error): Error {
   return withCause(Object.assign(shown, { issueCount: all.length }), error);
 }
 
-/** A throw from a reviver is a 400. One from a schema is a 500: schemas report bad input as issues. */
-export function parseFailed(thrown: unknown, byDecoder: boolean): BodyError {
-  if (byDecoder && !isFailure(asError(thrown)))
+/** Marks what a reviver threw, for an entry whose framework blames the client for that. */
+export class ReviverError extends Error {}
+
+/** Only the input's own failures are the client's. Schemas report those as issues, and do not throw. */
+export function parseFailed(thrown: unknown): BodyError {
+  const byReviver = thrown instanceof ReviverError;
+  const cause = asError(byReviver ? thrown.cause : thrown);
+  if (!byReviver && !isInputFailure(cause))
     return userCodeFailed(thrown, 500, 'entity.decode.failed', 'request could not be decoded');
-  const error: Error & { code?: unknown } = toClientError(asError(thrown));
+  const error: Error & { code?: unknown } = toClientError(cause);
   const isTooLarge = error.code === 'CAPACITY' || error.code === 'OUT_OF_MEMORY';
   return isTooLarge
     ? withStatus(error, 413, 'entity.too.large')

@@ -4,6 +4,7 @@ import type { BodyOptions, Check, LazyOptions } from '../../types/server.js';
 import { badArgument, checkBoolean, checkFunction, checkString } from '../base/arguments.js';
 import { parseDocument } from '../index.js';
 import { lengthOf } from '../memory/allocate.js';
+import { checkHeapFor } from '../memory/heap-guard.js';
 import { detectEncoding } from '../text/decoders.js';
 import { BodyParser, checkOptions, limitInBytes } from './body-parser.js';
 import { bodyMissing, bodyTooLarge, readByAnotherParser, unsupportedCharset } from './errors.js';
@@ -121,6 +122,17 @@ function isEmpty(body: Body): boolean {
   );
 }
 
+/** Sets `error.body` as Express does, unless the text is too large for the heap or for a string. */
+function withText(error: Error, body: Body): Error {
+  const length = lengthOf(body);
+  try {
+    checkHeapFor(length, length * 2);
+    return Object.assign(error, { body: joinChunks(body).toString() });
+  } catch {
+    return error;
+  }
+}
+
 /**
  * Drops the body's bytes once the response is sent. In Node 20 a request survives until a full GC,
  * so keeping them would make full GCs more frequent.
@@ -157,7 +169,10 @@ export function json(options?: JsonOptions): Middleware | { error: string } {
     ...rest
   } = normalizeOptions(options);
   const containerRoot = rest.containerRoot ?? checkBoolean(strict, 'strict');
-  const parser = new BodyParser({ ...rest, containerRoot }, { optionNames: OWN_OPTIONS, lazy });
+  const parser = new BodyParser(
+    { ...rest, containerRoot },
+    { optionNames: OWN_OPTIONS, lazy, reviverMayRefuse: true },
+  );
   const maxBytes = limitInBytes(limit) ?? DEFAULT_LIMIT_BYTES;
   const matchesType = typeTest(type);
   for (const [name, value] of Object.entries({ lazy, rawBody: rawBody ?? false, replies, inflate }))
@@ -216,14 +231,15 @@ export function json(options?: JsonOptions): Middleware | { error: string } {
       else if (rest.decoder) request.body = await parser.parse([Buffer.from('{}')]);
       else request.body = lazy ? parseDocument('{}') : {};
     } catch (error) {
-      throw Object.assign(error as Error, { body: joinChunks(body).toString() });
+      throw withText(error as Error, body);
     }
     seenBy.push(parser);
   }
 
   return (request: Request, response, next) => {
     if (replies) replyWithStringify(response);
-    const isRead = request._body || request.readableEnded;
+    // A reset HTTP/2 request ends without having been read.
+    const isRead = request._body || (request.readableEnded && !request.aborted);
     if (isRead && !checksReadBodies) return next();
     if (!isRead && isExpress4(request) && !lazy) request.body ||= {};
     else if (!isRead && !('body' in request)) Object.assign(request, { body: undefined });

@@ -7,7 +7,7 @@ import { PICK } from '../decode/standard-schema.js';
 import { decoder } from '../index.js';
 import { lengthOf } from '../memory/allocate.js';
 import { BodyParser, checkOptions, limitInBytes } from './body-parser.js';
-import { asError, parseFailed } from './errors.js';
+import { asError, parseFailed, ReviverError } from './errors.js';
 import { hasNoRouteLimit, routeOf } from './fastify-internals.js';
 import { addIssuesToReplies, replyWithStringify } from './fastify-replies.js';
 import { Registration } from './fastify-scopes.js';
@@ -39,12 +39,13 @@ const OWN_OPTIONS = 'limit lazy pick type rawBody replies verify required replac
  * Returns Fastify's own error with the original as its `cause`. An error with `issues` or a 5xx
  * status is returned as ours instead.
  */
-function toFastifyError(cause: unknown, byDecoder: boolean): Error {
+function toFastifyError(thrown: unknown): Error {
   const { FST_ERR_CTP_BODY_TOO_LARGE: TooLarge, FST_ERR_CTP_INVALID_JSON_BODY: Invalid } =
     errorCodes;
-  const ours = parseFailed(cause, byDecoder);
+  const ours = parseFailed(thrown);
   // Early releases of Fastify 5 have no such error code, and pass on the parser's error.
   if (Invalid === undefined || ours.issues || ours.statusCode >= 500) return ours;
+  const cause = thrown instanceof ReviverError ? thrown.cause : thrown;
   return Object.assign(ours.statusCode === 413 ? new TooLarge() : new Invalid(), { cause });
 }
 
@@ -52,6 +53,7 @@ function toReadingError(error: Error & { type?: string }): Error {
   if (error.type === 'entity.too.large') return new errorCodes.FST_ERR_CTP_BODY_TOO_LARGE();
   if (error.type === 'request.size.invalid')
     return new errorCodes.FST_ERR_CTP_INVALID_CONTENT_LENGTH();
+  if (error.type !== 'request.aborted') return error;
   // The error of a preParsing hook's stream keeps its own status.
   const cause: (Error & { statusCode?: number }) | undefined =
     error.cause === undefined ? undefined : asError(error.cause);
@@ -103,8 +105,12 @@ async function tapejson(fastify: FastifyInstance, options: Options): Promise<voi
   } = checkOptions(options);
   for (const registerOption of ['prefix', 'logLevel', 'logSerializers'])
     Reflect.deleteProperty(rest, registerOption);
-  const toError = (thrown: unknown): Error => toFastifyError(thrown, rest.decoder !== undefined);
-  const eager = { optionNames: OWN_OPTIONS, lazy: false, toError };
+  const eager = {
+    optionNames: OWN_OPTIONS,
+    lazy: false,
+    reviverMayRefuse: true,
+    toError: toFastifyError,
+  };
   const parser = new BodyParser(rest, { ...eager, lazy: checkBoolean(lazy, 'lazy') });
   const eagerParser = lazy ? new BodyParser(rest, eager) : parser;
   const bodyLimit = limitInBytes(limit);

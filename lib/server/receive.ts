@@ -3,7 +3,14 @@ import type { Readable } from 'node:stream';
 import { lengthOf } from '../memory/allocate.js';
 import { unshared } from '../text/check-input.js';
 import { asyncInflaterFor, framesOf, type AsyncInflater } from '../text/compression.js';
-import { asError, bodyTooLarge, httpError, notReadable, withStatus } from './errors.js';
+import {
+  asError,
+  bodyTooLarge,
+  httpError,
+  notReadable,
+  parseFailed,
+  withStatus,
+} from './errors.js';
 import { codingOf, contentLengthOf, type HasHeaders } from './headers.js';
 
 /** A body is kept as a list of chunks until it is parsed, so a slow upload holds no pooled memory. */
@@ -24,6 +31,11 @@ export function joinChunks(body: Body): Buffer {
 export const MAX_OVERHEAD_BYTES = 1024;
 /** A zstd frame can be as short as nine bytes, and each costs a trip to the thread pool. */
 const MAX_FRAMES = 1024;
+
+/** Bad data gives a plain `Error`. So does zlib when it has no memory, but with a code that says so. */
+function isCorruption({ name, code = '' }: NodeJS.ErrnoException): boolean {
+  return name === 'Error' && !/MEM|ALLOC|INITIALIZATION/i.test(code);
+}
 
 /** One body as it arrives. `begin`, `count` and `end` each return an error if it must be refused. */
 export class Upload {
@@ -96,6 +108,7 @@ export class Upload {
       return parts;
     } catch (error) {
       if ((error as { status?: number }).status === 413) throw error;
+      if (!isCorruption(asError(error))) throw parseFailed(error);
       if (!this.mayBeInflated) throw withStatus(asError(error), 400, 'encoding.invalid');
       if (lengthOf(body) > this.limit) throw bodyTooLarge(this.limit);
       return body;
@@ -113,6 +126,8 @@ const CHUNKS_PER_GROUP = 256;
 /** The request, or a Fastify preParsing hook's stream, which may count the bytes on the wire. */
 type Payload = Readable & {
   receivedEncodedLength?: number;
+  /** A reset HTTP/2 request sets this, and then ends as if it were complete. */
+  aborted?: boolean;
   socket?: { bytesRead?: number } | null;
 };
 
@@ -140,7 +155,7 @@ export function collect(
       chunks.push(Buffer.concat(chunks.splice(groups++)));
   }
   function onEnd(): void {
-    if (isDone) return;
+    if (isDone || payload.aborted) return onAbort();
     const error = upload.end(payload.receivedEncodedLength);
     if (error) return fail(error);
     isDone = true;
@@ -156,8 +171,8 @@ export function collect(
   }
   const early = upload.begin();
   if (early) fail(early);
-  else if (payload.readableEnded) fail(notReadable());
-  else if (payload.destroyed) onAbort();
+  else if (payload.readableEnded && !payload.aborted) fail(notReadable());
+  else if (payload.destroyed || payload.aborted) onAbort();
   else
     payload.on('data', onData).on('end', onEnd).on('error', onAbort).on('close', onAbort).resume();
 }

@@ -93,7 +93,8 @@ export function asyncInflaterFor(coding: string): AsyncInflater | undefined {
   const { MAX_LENGTH } = process.getBuiltinModule('node:buffer').constants;
   return (frame, limit) =>
     new Promise((resolve, reject) => {
-      inflate(frame, { maxOutputLength: Math.min(limit + 1, MAX_LENGTH) }, (error, text) => {
+      // zlib refuses a maximum of 0.
+      inflate(frame, { maxOutputLength: Math.min(limit || 1, MAX_LENGTH) }, (error, text) => {
         if (error && !isTooLong(error)) reject(error);
         else resolve(error || text.length > limit ? undefined : text);
       });
