@@ -1,5 +1,7 @@
 // Does one job once, in a fresh process, and prints one figure: peak memory, or the longest stall.
 import { readFileSync } from 'node:fs';
+import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { setTimeout } from 'node:timers/promises';
 import {
@@ -9,9 +11,11 @@ import {
   parseDocumentAsync,
   Parser,
   streamArray,
+  streamEvents,
   streamMany,
   stringifyStream,
 } from 'tapejson';
+import { readDocument } from 'tapejson/http';
 import { plainParse, THREE_FIELDS } from './contender.js';
 
 const [figure, job, file, size] = process.argv.slice(2);
@@ -32,6 +36,28 @@ async function* items(): AsyncGenerator<unknown> {
   for (let sent = 0; sent < Number(size); sent += input.length) yield* all;
 }
 
+const NO_NULLS = decoder({
+  '~standard': {
+    version: 1,
+    vendor: 'bench',
+    validate(value: unknown) {
+      const index = (value as unknown[]).indexOf(null);
+      return index < 0 ? { value } : { issues: [{ message: 'null', path: [index] }] };
+    },
+  },
+});
+
+/** Settles when `work` does, even if the input is refused. Any other error is passed on. */
+const evenIfRefused = (work: Promise<unknown>): Promise<unknown> =>
+  work.catch((error: Error) => {
+    if (!('line' in error || 'statusCode' in error)) throw error;
+  });
+
+function request(): IncomingMessage {
+  const headers = { 'content-type': 'application/json', 'content-length': String(input.length) };
+  return Object.assign(Readable.from([input]), { headers }) as IncomingMessage;
+}
+
 const JOBS: Record<string, () => unknown> = {
   nothing: () => input,
   'JSON.parse': () => plainParse(input),
@@ -40,6 +66,9 @@ const JOBS: Record<string, () => unknown> = {
   'parser.parse': () => new Parser().parse(input).orThrow(),
   parseAsync: () => parseAsync(input),
   parseDocumentAsync: async () => (await parseDocumentAsync(input)).orThrow(),
+  readDocument: () => evenIfRefused(readDocument(request())),
+  schema: () => evenIfRefused(NO_NULLS.parseAsync(input)),
+  streamEvents: () => streamEvents(input).forEach((event) => event),
   write: () => finished(stringifyStream({ items: items() }).resume()),
   lines: () => streamMany(repeat('', '')).forEach((row) => row.size),
   array: () => streamArray(repeat('[', '{}]')).forEach((row) => row.size),

@@ -150,12 +150,13 @@ export class InputDecoder {
 
   /** Returns the selected parts of the input, before validation by the schema, or a `Refusal`. */
   pick(input: string | Uint8Array): unknown {
-    const isEligible = this.usesWalk && input.length <= this.settings.maxCapacity;
-    const value = isEligible ? this.#walk(input) : undefined;
+    const value = this.walk(input);
     return value === undefined ? orRefusal(slowPaths().readAndPick(this, input)) : value;
   }
 
-  #walk(input: string | Uint8Array): unknown {
+  /** The fast path of `pick`. Returns `undefined` to bail out. */
+  walk(input: string | Uint8Array): unknown {
+    if (!this.usesWalk || input.length > this.settings.maxCapacity) return undefined;
     const { plan, mayBuildAll } = this.decoding.prepared;
     const count = mayBuildAll ? this.#fullDocuments++ : 0;
     if (plan === WHOLE_VALUE || (count > FULL_DOCUMENTS && count % FULL_DOCUMENTS !== 0))

@@ -1,5 +1,5 @@
 // Decodes from a tape: an element's value, or an input on which the fast path has bailed out.
-import type { Failure, Result } from '../../types/failure.js';
+import type { Result } from '../../types/failure.js';
 import { attemptBuild, hasCallbacks, type ParseSettings } from '../base/options.js';
 import type { ValueRef } from '../document/compare.js';
 import type { Document } from '../document/document.js';
@@ -61,10 +61,6 @@ export function readAndPick(
     : pickFromTape(decoding, document, document.root, '', settings);
 }
 
-export function rootIn([document, failure]: [Document, Failure?]): ValueRef | undefined {
-  return failure ? undefined : { document, index: document.root };
-}
-
 /**
  * Parses the input again to locate a value, since the walk keeps no locations. `checkInput` runs
  * again because the schema's code may have detached the input's buffer.
@@ -73,5 +69,6 @@ export function reparseForLocations(
   input: string | Uint8Array,
   settings: ParseSettings,
 ): ValueRef | undefined {
-  return rootIn(readOwned(checkInput(input), settings));
+  const [document, failure] = readOwned(checkInput(input), settings);
+  return failure ? undefined : { document, index: document.root };
 }

@@ -4,13 +4,17 @@ import { Status } from '../addon/protocol.js';
 import { JsonError, outOfMemory } from '../base/errors.js';
 import { READ_DEFAULTS, type ReadSettings } from '../base/options.js';
 import { NO_BYTES } from '../memory/allocate.js';
-import { Reader } from '../reader/reader.js';
+import { Char } from '../reader/characters.js';
 import { SpanWriter } from '../reader/tape-writer.js';
+import { readInSlices, SLICE_BYTES } from '../reader/whole-text.js';
 import { EMPTY_ARENA, type Arena } from '../tape/arena.js';
 import { ChildTables } from '../tape/children.js';
-import { endOf, isContainer, Layout, tagAt, tapeLength } from '../tape/tape.js';
-import { Locator, JS_STRING, START_OF_BYTES, type Origin } from '../text/origin.js';
+import { endOf, isContainer, Layout, step, tagAt, tapeLength } from '../tape/tape.js';
+import { Locator, START_OF_BYTES, type Origin } from '../text/origin.js';
 import { decodeText } from '../text/utf8.js';
+
+/** `prepareLocations` pauses after this many tape words. */
+const SLICE_WORDS = 1 << 13;
 
 /** A value on the path from the root down to some target, with its JSON Pointer. */
 export interface Ancestor {
@@ -150,6 +154,35 @@ export class Document {
     return (derived.locator ??= new Locator(this.origin)).locate(this.source, offset);
   }
 
+  /**
+   * Does the work of the first `startOf` and `locate` ahead, and yields often so that the caller can
+   * pause. The tape must hold one document, and must not be evicted meanwhile.
+   */
+  *prepareLocations(): Generator<void, void> {
+    const derived = (this.#derived ??= new Derived());
+    if (derived.spans !== undefined) return;
+    const { tape, source, length } = this;
+    const spans = tape.spanBuffer(tapeLength(tape) * 2);
+    if (this.careful) yield* this.#readSpansCarefully(spans, SLICE_BYTES);
+    else {
+      const last = tapeLength(tape) - 1;
+      let offset = 0;
+      while (source[offset] <= Char.Space) offset++;
+      for (let from = this.first, to = from; from < last; from = to) {
+        while (to < last && to - from < SLICE_WORDS) to = step(tape, to);
+        const end = to < last ? addon.findStart(tape.memory, source, from, offset, to) : length;
+        // The first `startOf` then computes all the spans.
+        if (end < 0) return;
+        this.#findSpans(spans, from, offset, end);
+        for (let i = from * 2; i < to * 2; i++) spans[i] += offset;
+        offset = end;
+        yield;
+      }
+    }
+    derived.spans = spans;
+    for (let offset = 0; offset < length; offset += SLICE_BYTES) yield void this.locate(offset);
+  }
+
   #restore(): Arena {
     const { tape, careful, hasKeysToRemove } = this.reload!();
     this.careful = careful;
@@ -161,18 +194,25 @@ export class Document {
   #spans(): Uint32Array {
     const derived = (this.#derived ??= new Derived());
     if (derived.spans !== undefined) return derived.spans;
-    const spans = this.tape.spanBuffer(tapeLength(this.tape) * 2);
-    if (this.careful) {
-      const writer = new SpanWriter(spans);
-      const reader = new Reader(this.settings, this.origin.encoding === JS_STRING, writer);
-      reader.readAll(this.source, 0, this.length);
-      derived.comments = writer.comments;
-    } else {
-      const status = addon.spans(this.source, 0, this.length, this.kernel, this.first, spans);
-      if (status === Status.OutOfMemory) throw outOfMemory('no room to index the source');
-      if (status !== Status.Ok) throw inputChanged();
-    }
+    const count = tapeLength(this.tape) * 2;
+    const spans = this.tape.spanBuffer(count).fill(0, 0, count);
+    if (this.careful) this.#readSpansCarefully(spans, Infinity).next();
+    else this.#findSpans(spans, this.first, 0, this.length);
     return (derived.spans = spans);
+  }
+
+  *#readSpansCarefully(spans: Uint32Array, slice: number): Generator<void, void> {
+    const writer = new SpanWriter(spans);
+    const bytes = this.source.subarray(0, this.length);
+    yield* readInSlices(bytes, this.origin, this.settings, slice, writer);
+    this.#derived!.comments = writer.comments;
+  }
+
+  /** Writes the spans of the tokens in `[start, end)`, counted from `start`, from entry `first` on. */
+  #findSpans(spans: Uint32Array, first: number, start: number, end: number): void {
+    const status = addon.spans(this.source, start, end, this.kernel, first, spans);
+    if (status === Status.OutOfMemory) throw outOfMemory('no room to index the source');
+    if (status !== Status.Ok) throw inputChanged();
   }
 }
 

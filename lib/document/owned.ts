@@ -9,12 +9,13 @@ import { toError } from '../base/errors.js';
 import { READ_DEFAULTS, type ReadSettings } from '../base/options.js';
 import { asBuffer, copyBytes, PooledBytes } from '../memory/buffers.js';
 import { borrow, lease, type Kind, type Lease } from '../memory/pool.js';
+import { SLICE_BYTES } from '../reader/whole-text.js';
 import { regionsFor } from '../tape/arena.js';
 import { Memory } from '../tape/memory.js';
 import type { Text } from '../text/input.js';
 import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { Document } from './document.js';
-import { DocumentReader } from './read.js';
+import { DocumentReader, TOO_SLOW } from './read.js';
 
 export const MAX_SHARED_BYTES = 1 << 20;
 /** A longer source is saved as bytes: V8 gives a long string its own pages, which costs more. */
@@ -135,21 +136,29 @@ function finishOwned(
   return [document, undefined];
 }
 
-/** `chunks`, if passed, are the input's bytes and never change. They are saved without a copy. */
 export function readOwned(
   input: string | Uint8Array,
   settings: ReadSettings,
   start?: Origin,
-  chunks?: readonly Uint8Array[],
 ): [Document, Failure | undefined] {
   const reader = ownedReader(input.length, settings);
-  return finishOwned(reader, reader.read(input, false, start), chunks);
+  return finishOwned(reader, reader.read(input, false, start));
 }
 
-/** Like `readOwned`, for input that is UTF-8 already. Throws if memory runs out. */
-export function readOwnedText(text: Text, settings: ReadSettings): [Document, Failure | undefined] {
-  const reader = ownedReader(text.bytes.length, settings);
-  return finishOwned(reader, reader.readText(text.bytes, text.origin, false));
+/**
+ * Like `readOwned`, but returns `undefined` if the careful reader would block the event loop.
+ * `chunks`, if passed, are the input's bytes and never change. They are saved without a copy.
+ */
+export function readOwnedIfQuick(
+  input: string | Uint8Array | Text,
+  settings: ReadSettings,
+  chunks?: readonly Uint8Array[],
+): [Document, Failure | undefined] | undefined {
+  const isText = typeof input !== 'string' && !ArrayBuffer.isView(input);
+  const reader = ownedReader((isText ? input.bytes : input).length, settings);
+  reader.maxCarefulBytes = SLICE_BYTES;
+  const failure = isText ? reader.readText(input.bytes, input.origin, false) : reader.read(input);
+  return failure === TOO_SLOW ? undefined : finishOwned(reader, failure, chunks);
 }
 
 /** An owned copy of one value. Its locations still refer to the original input. */

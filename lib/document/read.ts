@@ -2,7 +2,7 @@
 import type { Failure } from '../../types/failure.js';
 import { addon } from '../addon/load.js';
 import { Status } from '../addon/protocol.js';
-import { outOfMemory, toFailure } from '../base/errors.js';
+import { failureOf, outOfMemory, toFailure } from '../base/errors.js';
 import type { ReadSettings } from '../base/options.js';
 import { paceCollections } from '../memory/pacing.js';
 import { countDocument } from '../memory/pool.js';
@@ -15,12 +15,16 @@ import { needsNoConversion, toText, type Text } from '../text/input.js';
 import { START_OF_BYTES, type Origin } from '../text/origin.js';
 import { Document } from './document.js';
 
+/** Returned for a text that needs the careful reader, and is longer than `maxCarefulBytes`. */
+export const TOO_SLOW = failureOf('CAPACITY', 'The text must be read in slices.');
+
 /**
  * Parses one document after another into the same memory. Rare cases are in separate methods, so
  * that V8 inlines the common path. Short rows take a tenth longer without that.
  */
 export class DocumentReader {
   readonly document = new Document();
+  maxCarefulBytes = Infinity;
 
   constructor(
     readonly memory: Memory,
@@ -71,15 +75,26 @@ export class DocumentReader {
     return arena.status;
   }
 
-  /** The slow path of `readText`: grows the arena, and falls back to the careful reader. */
-  private readSlowPath(status: Status, bytes: Uint8Array, origin: Origin): Failure | undefined {
+  /** Like `readInBackground`, on this thread. */
+  readWithSimdjson({ bytes, origin }: Text): Status {
+    return this.growAndAdopt(this.runSimdjson(bytes, true), bytes, origin);
+  }
+
+  private growAndAdopt(status: Status, bytes: Uint8Array, origin: Origin): Status {
     while (status === Status.NeedsSpace) {
       const { inPlace } = this.memory.arena;
       this.memory.growToFit();
       status = this.runSimdjson(bytes, inPlace);
     }
     this.adopt(origin, this.memory.arena.inPlace ? bytes : undefined);
+    return status;
+  }
+
+  /** The slow path of `readText`: grows the arena, and falls back to the careful reader. */
+  private readSlowPath(status: Status, bytes: Uint8Array, origin: Origin): Failure | undefined {
+    status = this.growAndAdopt(status, bytes, origin);
     if (this.accepts(status)) return undefined;
+    if (bytes.length > this.maxCarefulBytes) return TOO_SLOW;
     return this.recheck(status, bytes, Infinity).next().value ?? undefined;
   }
 

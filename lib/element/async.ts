@@ -4,9 +4,10 @@ import type { Source } from '../../types/values.js';
 import { toFailure } from '../base/errors.js';
 import { ownOptions, resolveOptions } from '../base/options.js';
 import { Document } from '../document/document.js';
-import { readOwned, readOwnedText } from '../document/owned.js';
+import { readOwnedIfQuick } from '../document/owned.js';
 import { ASYNC_READ_DEFAULTS, ASYNC_READ_RULES } from '../source/options.js';
 import { MAX_SYNC_BYTES, wholeInput, Workspace } from '../source/workspace.js';
+import { isInput } from '../text/check-input.js';
 import { JsonElement } from './element.js';
 
 /**
@@ -19,23 +20,23 @@ export async function parseDocumentAsync(
 ): Promise<JsonElement> {
   const settings = resolveOptions(ownOptions(options), ASYNC_READ_RULES, ASYNC_READ_DEFAULTS);
   const input = wholeInput(source, settings.signal);
+  const isSmall = input !== undefined && input.length <= MAX_SYNC_BYTES;
   const [document, failure] =
-    input !== undefined && input.length <= MAX_SYNC_BYTES
-      ? readOwned(input, settings)
-      : await readOwnedAsync(source, settings);
+    (isSmall && readOwnedIfQuick(input, settings)) || (await readOwnedAsync(source, settings));
   return new JsonElement(document, document.root, failure);
 }
 
 /** Rejects only on abort or if the source throws. Invalid JSON and exceeded limits are failures. */
-async function readOwnedAsync(
+export async function readOwnedAsync(
   source: unknown,
   settings: typeof ASYNC_READ_DEFAULTS,
 ): Promise<[Document, Failure | undefined]> {
   const workspace = new Workspace(settings);
   try {
     const text = await workspace.gather(source);
-    if (text.bytes.length <= MAX_SYNC_BYTES) {
-      const read = readOwnedText(text, settings);
+    const isSmall = !isInput(source) && text.bytes.length <= MAX_SYNC_BYTES;
+    const read = isSmall && readOwnedIfQuick(text, settings);
+    if (read) {
       workspace.release();
       return read;
     }

@@ -17,18 +17,21 @@ import {
   resolveOptions,
   type ParseSettings,
 } from '../base/options.js';
+import { SLICE_BYTES } from '../reader/whole-text.js';
 import { ABORT_DEFAULTS, ABORT_RULES, type AbortSettings } from '../source/options.js';
 import { MAX_SYNC_BYTES, wholeInput, Workspace } from '../source/workspace.js';
 import { isInput } from '../text/check-input.js';
-import { orThrow, valueIfQuick, valueOfInput } from './from-input.js';
+import { fastPath, orThrow, valueIfQuick, valueOfInput } from './from-input.js';
 import { buildInSlices } from './from-tape/build.js';
+import { canUseWalk } from './walk.js';
 
 type Settings = ParseSettings & AbortSettings;
 
 /** The value or a promise of it; may throw or reject. The input is not read after this returns. */
 export function valueOrPromise(input: string | Uint8Array, settings: Settings): unknown {
-  if (input.length <= MAX_SYNC_BYTES) return orThrow(valueOfInput(input, settings));
-  const value = valueIfQuick(input, settings);
+  if (input.length <= SLICE_BYTES) return orThrow(valueOfInput(input, settings));
+  const isSmall = input.length <= MAX_SYNC_BYTES && canUseWalk(settings);
+  const value = isSmall ? fastPath(input, settings) : valueIfQuick(input, settings);
   return value === undefined ? valueInSlices(input, settings) : value;
 }
 

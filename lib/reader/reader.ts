@@ -66,12 +66,6 @@ export class Reader {
     }
   }
 
-  /** Reads a complete text. Returns its first fault, if any. */
-  readAll(bytes: Uint8Array, start = 0, end = bytes.length): Fault | undefined {
-    this.load(bytes, start, end);
-    return this.read() === ReadStatus.Fault ? this.scanner.fault : undefined;
-  }
-
   /** Points the scanner at a complete text. Offsets then count from `start`. */
   load(bytes: Uint8Array, start = 0, end = bytes.length): void {
     const { scanner } = this;

@@ -6,6 +6,9 @@ import { explain } from './explain.js';
 import { ReadStatus } from './fault.js';
 import { Reader, type Listener } from './reader.js';
 
+/** The most that an async function gives the careful reader at once: about half a millisecond. */
+export const SLICE_BYTES = 1 << 14;
+
 /** Returns the first failure, if any. Yields every `slice` bytes, so that the caller can pause. */
 export function* readInSlices(
   bytes: Uint8Array,

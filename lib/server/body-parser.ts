@@ -1,12 +1,14 @@
 // Checks the options that all server entries share, and parses a fully received body with them.
+import type { Failure } from '../../types/failure.js';
 import type { Reviver } from '../../types/options.js';
 import type { BodyOptions } from '../../types/server.js';
 import { badArgument } from '../base/arguments.js';
 import { toError } from '../base/errors.js';
 import { PARSE_DEFAULTS, PARSE_RULES, resolveOptions } from '../base/options.js';
 import { handleOf } from '../decode/decoding.js';
-import { MAX_SHARED_BYTES, readOwned } from '../document/owned.js';
-import { parseDocumentAsync } from '../element/async.js';
+import type { Document } from '../document/document.js';
+import { MAX_SHARED_BYTES, readOwnedIfQuick } from '../document/owned.js';
+import { readOwnedAsync } from '../element/async.js';
 import { JsonElement } from '../element/element.js';
 import { PooledBytes } from '../memory/buffers.js';
 import { valueOrPromise } from '../parse/async.js';
@@ -128,10 +130,14 @@ function parserFor(
   // eslint-disable-next-line @typescript-eslint/no-unused-vars
   const { numbers, reviver, ...forDocuments } = settings;
   return (bytes, chunks) => {
-    if (bytes.length > MAX_SHARED_BYTES)
-      return parseDocumentAsync(bytes, forDocuments).then((root) => root.orThrow());
-    const [document, failure] = readOwned(bytes, forDocuments, undefined, chunks);
-    if (failure) throw toError(failure);
-    return new JsonElement(document, document.root, undefined);
+    const read = bytes.length <= MAX_SHARED_BYTES && readOwnedIfQuick(bytes, forDocuments, chunks);
+    return read
+      ? rootOrThrow(read)
+      : readOwnedAsync(bytes, { ...forDocuments, signal: undefined }).then(rootOrThrow);
   };
+}
+
+function rootOrThrow([document, failure]: [Document, Failure | undefined]): JsonElement {
+  if (failure) throw toError(failure);
+  return new JsonElement(document, document.root, undefined);
 }

@@ -66,18 +66,23 @@ export class Semaphore {
 
 const SLICE_MS = 8;
 
-/** Runs a generator to completion, and yields to the event loop every `SLICE_MS`. */
+/** The slice for slow work on a text: about as long as simdjson would take for all of it. */
+export const sliceMsFor = (bytes: number): number => Math.min(bytes / (1 << 20), SLICE_MS);
+
+/** Runs a generator to completion, and yields to the event loop every `sliceMs`. */
 export async function runInSlices<T>(
   work: Generator<void, T>,
   signal: AbortSignal | undefined,
+  sliceMs = SLICE_MS,
 ): Promise<T> {
   const { performance } = process.getBuiltinModule('node:perf_hooks');
   for (;;) {
     signal?.throwIfAborted();
-    for (const stop = performance.now() + SLICE_MS; performance.now() < stop;) {
+    const stop = performance.now() + sliceMs;
+    do {
       const { done, value } = work.next();
       if (done) return value;
-    }
+    } while (performance.now() < stop);
     await yieldToEventLoop();
   }
 }

@@ -51,9 +51,16 @@ export class WindowReader {
     scanner.final = window.final;
   }
 
-  read(): ReadStatus {
+  /** Reads on, by at most `maxBytes`. */
+  read(maxBytes = Infinity): ReadStatus {
+    const { scanner } = this.reader;
     this.seek();
-    const status = this.reader.scanner.fault ? ReadStatus.Fault : this.reader.read();
+    if (scanner.end - scanner.pos > maxBytes) {
+      scanner.end = scanner.pos + maxBytes;
+      scanner.final = false;
+    }
+    const status = scanner.fault ? ReadStatus.Fault : this.reader.read();
+    this.seek();
     return status === ReadStatus.Fault && hintNeedsMoreInput(this.reader)
       ? ReadStatus.More
       : status;

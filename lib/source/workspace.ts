@@ -1,6 +1,5 @@
 // Reads one document for an async function: buffers the source in pooled memory, and parses a large
 // text on the thread pool.
-import type { Failure } from '../../types/failure.js';
 import { activeKernel } from '../addon/kernels.js';
 import { toError } from '../base/errors.js';
 import type { ReadSettings } from '../base/options.js';
@@ -9,6 +8,7 @@ import { REUSED_ARENAS } from '../document/owned.js';
 import { DocumentReader, readInBackground } from '../document/read.js';
 import { copyBytesInParallel, PooledBytes } from '../memory/buffers.js';
 import { lease, MAX_POOLED_BYTES, type Lease } from '../memory/pool.js';
+import { SLICE_BYTES } from '../reader/whole-text.js';
 import { Memory } from '../tape/memory.js';
 import { checkInput, isInput } from '../text/check-input.js';
 import { detectEncoding } from '../text/decoders.js';
@@ -16,13 +16,11 @@ import { tooLarge, toText, type Text, type TextSettings } from '../text/input.js
 import { START_OF_BYTES } from '../text/origin.js';
 import { chunksOf, MAX_CHUNK_BYTES, type Chunks } from './chunks.js';
 import type { AbortSettings } from './options.js';
-import { abortable, runInSlices, Semaphore, yieldToEventLoop } from './waiting.js';
+import { abortable, runInSlices, Semaphore, sliceMsFor, yieldToEventLoop } from './waiting.js';
 import { Window } from './window.js';
 
 /** Up to this size, parse synchronously: a handoff to the thread pool would cost about as much. */
 export const MAX_SYNC_BYTES = 1 << 17;
-/** The careful reader pauses after this many bytes. */
-const SLICE_BYTES = 1 << 18;
 
 /**
  * A thread builds one large value at a time. Interleaved builds would finish no sooner, and the heap
@@ -79,10 +77,14 @@ export class Workspace {
     if (!isKept && length <= REUSED_ARENAS.maxCapacity) this.#arena = lease(REUSED_ARENAS, length);
     const memory = this.#arena?.value ?? new Memory(false);
     const reader = new DocumentReader(memory, settings, activeKernel());
-    const failure =
+    const status =
       length <= MAX_SYNC_BYTES
-        ? reader.readText(text.bytes, text.origin, true)
-        : await this.#readInBackground(reader, text);
+        ? reader.readWithSimdjson(text)
+        : await abortable((this.#background = readInBackground(reader, text)), settings.signal);
+    this.#background = undefined;
+    if (reader.accepts(status)) return reader.document;
+    const slices = reader.recheck(status, text.bytes, SLICE_BYTES);
+    const failure = await runInSlices(slices, settings.signal, sliceMsFor(length));
     if (failure) throw toError(failure);
     return reader.document;
   }
@@ -108,14 +110,6 @@ export class Workspace {
     };
     if (this.#background) this.#background.then(returnToPool, returnToPool);
     else returnToPool();
-  }
-
-  async #readInBackground(reader: DocumentReader, text: Text): Promise<Failure | undefined> {
-    const { signal } = this.settings;
-    const status = await abortable((this.#background = readInBackground(reader, text)), signal);
-    this.#background = undefined;
-    if (reader.accepts(status)) return undefined;
-    return runInSlices(reader.recheck(status, text.bytes, SLICE_BYTES), signal);
   }
 }
 

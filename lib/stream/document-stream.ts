@@ -111,7 +111,7 @@ function visitBuffered(
 
 /** Yields each document as a borrowed element, or as `[key, element]` in a stream with keys. */
 class ElementIterator extends PullIterator<JsonElement | [string, JsonElement]> {
-  poll(): Next {
+  poll(): Exclude<Next, Next.Paused> {
     const { pump } = this;
     const { batches, config } = pump;
     for (;;) {

@@ -9,7 +9,12 @@ export const enum Next {
   Ready,
   NeedsInput,
   End,
+  /** The framer has paused after a millisecond or so of input with no document. Ask again. */
+  Paused,
 }
+
+/** A framer that reads line by line pauses after this many lines that yield no document. */
+export const LINES_PER_PAUSE = 1 << 11;
 
 /** A candidate batch: bytes that may hold many whole documents, to parse in one native call. */
 export interface Offer extends Batch {

@@ -8,10 +8,12 @@ import type { Window } from '../source/window.js';
 import { compressionOf, MAGIC_BYTES } from '../text/compression.js';
 import { failureAt, failureWording, tooLarge } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
-import { Next, readOne, type Framer, type Offer } from './framer.js';
+import { LINES_PER_PAUSE, Next, readOne, type Framer, type Offer } from './framer.js';
 
 const ZIP_SIGNATURE = Buffer.from('PK\x03\x04');
 const RECORD_SEPARATOR = 0x1e;
+/** A line with only a comment is parsed, which takes as long as skipping this many blank lines. */
+const LINES_PER_COMMENT = 16;
 
 /**
  * NDJSON: one document per line. Only LF ends a line, and the stream continues after a bad line. With
@@ -25,6 +27,7 @@ export class LineFramer implements Framer {
   #searched = 0;
   /** Whether the rest of a line longer than `maxCapacity` is being discarded. */
   #skipping = false;
+  #linesSincePause = 0;
 
   constructor(
     private readonly window: Window,
@@ -71,6 +74,10 @@ export class LineFramer implements Framer {
     const separator = this.isSequence ? RECORD_SEPARATOR : Char.LineFeed;
     if (this.ended) return Next.End;
     while (window.start < window.end) {
+      if (this.#linesSincePause >= LINES_PER_PAUSE) {
+        this.#linesSincePause = 0;
+        return Next.Paused;
+      }
       const { bytes, start, origin } = window;
       const isFirst = window.base + start === 0;
       const head = isFirst && bytes.subarray(0, Math.min(MAGIC_BYTES, window.end));
@@ -97,6 +104,7 @@ export class LineFramer implements Framer {
         const hint = ` If the lines end in CR alone, convert them, or ${failureWording.passConcatenated}.`;
         return tooLarge(maxCapacity, origin, mayUseReturns ? hint : '');
       }
+      this.#linesSincePause++;
       if (line.every(isSpace)) continue;
       if (this.isSequence && isFirst) return textBeforeRecords(origin);
       const failure =
@@ -104,6 +112,7 @@ export class LineFramer implements Framer {
         (this.isSequence ? checkTruncation(line, reader.document, origin) : undefined);
       // In a dialect, a line may hold nothing but a comment.
       if (failure?.code !== 'EMPTY') return failure ?? Next.Ready;
+      this.#linesSincePause += LINES_PER_COMMENT + (line.length >> 4);
     }
     return window.final ? Next.End : Next.NeedsInput;
   }

@@ -87,7 +87,7 @@ export class ManyIterator implements IterableIterator<JsonElement> {
         if (element) return element;
         // The `onError` callback may have called `next` itself, and so loaded a batch.
         if (batches.index < batches.end) return this.next().value;
-      } else {
+      } else if (next !== Next.Paused) {
         return next === Next.Ready ? batches.lend() : undefined;
       }
     }

@@ -23,7 +23,7 @@ export abstract class PullIterator<T> implements AsyncIterableIterator<T> {
   constructor(protected readonly pump: Pump) {}
 
   /** Looks for the next item without waiting. `Next.Ready` means that `item` has been set. */
-  abstract poll(): Next;
+  abstract poll(): Exclude<Next, Next.Paused>;
 
   /** After `Next.NeedsInput`: calls `resume` once it is worth polling again. */
   protected wait<R>(resume: () => R | Promise<R>): Promise<R> {

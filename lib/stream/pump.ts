@@ -17,6 +17,8 @@ const MAX_BATCH_BYTES = 1 << 20;
 const BYTES_PER_TURN = 1 << 21;
 /** Each call of the framer counts as this many bytes, so tiny chunks reach `BYTES_PER_TURN` too. */
 const BYTES_PER_STEP = 1 << 10;
+/** Skipping comments and blank lines is slow for their size, so each pause counts as this much. */
+const BYTES_PER_PAUSE = BYTES_PER_TURN / 4;
 
 export interface StreamConfig {
   readonly settings: ReadSettings & AbortSettings & { readonly onError: OnError };
@@ -83,20 +85,21 @@ export class Pump {
   }
 
   /** Looks for documents without waiting. A new batch invalidates the borrowed element. */
-  poll(): Next | Failure {
+  poll(): Exclude<Next, Next.Paused> | Failure {
     const { batches } = this;
     this.config.settings.signal?.throwIfAborted();
     if (this.#closed) return Next.End;
     if (batches.index < batches.end) return Next.Ready;
     batches.document.invalidateElements();
     while (this.#rest.length > 0 && this.#shouldFillBatch()) this.#add(this.#rest);
-    if (this.#framer && !this.#needsInput) {
+    while (this.#framer && !this.#needsInput) {
       if (this.#bytesSinceTurn >= BYTES_PER_TURN || this.#shouldFillBatch()) return Next.NeedsInput;
       this.#bytesSinceTurn += BYTES_PER_STEP;
       const next = batches.next(this.#framer);
       this.#needsInput =
         next === Next.NeedsInput || (next === Next.Ready && this.#window.isDrained);
-      if (next !== Next.NeedsInput) return next;
+      if (next === Next.Paused) this.#bytesSinceTurn += BYTES_PER_PAUSE;
+      else if (next !== Next.NeedsInput) return next;
     }
     if (!this.#inputError) return Next.NeedsInput;
     if ('error' in this.#inputError) throw this.#inputError.error;

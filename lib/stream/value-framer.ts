@@ -17,6 +17,8 @@ import { ContainerFinder } from './container-finder.js';
 import { Next, readOne, type Framer, type Offer } from './framer.js';
 
 const NONE = -1;
+/** The framer pauses after reading this many bytes outside documents. */
+const BYTES_PER_PAUSE = 1 << 15;
 
 /**
  * Frames documents that have no delimiter: concatenated JSON, or the children of one container. The
@@ -38,6 +40,7 @@ export class ValueFramer implements Framer, Listener {
   #cutAt = NONE;
   /** The start of a key that is longer than `maxCapacity`. */
   #longKeyAt = NONE;
+  #bytesSincePause = 0;
   ended = false;
   readonly keys = [''];
 
@@ -76,7 +79,8 @@ export class ValueFramer implements Framer, Listener {
     const { bytes, base, end } = this.window;
     let start = position - base;
     if (reader.expect === Expect.Comma) {
-      while (start < end && isSpace(bytes[start])) start++;
+      const limit = Math.min(end, start + BYTES_PER_PAUSE);
+      while (start < limit && isSpace(bytes[start])) start++;
       if (start === end || bytes[start++] !== Char.Comma) return undefined;
     }
     if (start === end || this.#awaitsRest()) return undefined;
@@ -117,19 +121,28 @@ export class ValueFramer implements Framer, Listener {
     if (this.#awaitsRest()) return Next.NeedsInput;
     const { value, error } = attempt(() => this.#readDocument(into));
     const next = error ?? value;
-    this.ended = next !== Next.Ready && next !== Next.NeedsInput;
+    this.ended = next !== Next.Ready && next !== Next.NeedsInput && next !== Next.Paused;
     return next;
   }
 
   #readDocument(into: DocumentReader): Next | Failure {
     const windowReader = this.#windowReader;
-    const status = windowReader.read();
+    if (this.#bytesSincePause >= BYTES_PER_PAUSE) {
+      this.#bytesSincePause = 0;
+      return Next.Paused;
+    }
+    const from = windowReader.position;
+    const maxBytes = this.#unfinishedStart() === NONE ? BYTES_PER_PAUSE : Infinity;
+    const hasMore = this.bufferedBytes > maxBytes;
+    const status = windowReader.read(maxBytes);
     if (this.#finder?.failure) return this.#finder.failure;
     const start = this.#unfinishedStart();
     const { maxCapacity } = this.settings;
     if (start !== NONE && windowReader.position - start > maxCapacity)
       return tooLarge(maxCapacity, windowReader.locate(start));
-    if (status === ReadStatus.More) return Next.NeedsInput;
+    this.#bytesSincePause += Math.max(0, (start === NONE ? windowReader.position : start) - from);
+    if (status === ReadStatus.More)
+      return hasMore && !this.#reader.scanner.fault ? this.#readDocument(into) : Next.NeedsInput;
     const noneLeft = !this.#finder && this.#reader.scanner.fault?.code === 'EMPTY';
     if (status === ReadStatus.Done || noneLeft) return Next.End;
     if (status === ReadStatus.Fault) return windowReader.failure();

@@ -109,7 +109,7 @@ export class ValueIterator extends PullIterator<unknown> {
     if (canUseWalk(this.settings)) pump.batches.fastPath = this.walk.bind(this);
   }
 
-  poll(): Next {
+  poll(): Exclude<Next, Next.Paused> {
     const { pump } = this;
     if (this.yieldsArrays || this.yielded === this.output.length || pump.isAborted) {
       const next = this.fill();

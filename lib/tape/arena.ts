@@ -71,12 +71,12 @@ export class Arena implements Tape {
     return (this.#source = Buffer.from(this.memory, start, length));
   }
 
-  /** A buffer for source spans, with `count` zeros. The arena's next document reuses it. */
+  /** An uninitialized buffer for `count` source offsets. The arena's next document reuses it. */
   spanBuffer(count: number): Uint32Array {
     if (this.#spans === undefined || this.#spans.length < count) {
       this.#spans = allocateIndexes(Math.min(count * 2, this.halves.length));
     }
-    return this.#spans.fill(0, 0, count);
+    return this.#spans;
   }
 
   /** Writes the settings for the next parse. */

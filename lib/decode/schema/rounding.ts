@@ -21,6 +21,7 @@ const LONG_INTEGER = /^(?:[+-]?\d{16,}|0x[\da-f]{14,})$/i;
 const MAX_INTEGER_LENGTH = 4096;
 /** Computing a pointer scans the document's containers, so only the first few are computed. */
 const MAX_POINTERS = 16;
+const ENTRIES_PER_SLICE = 512;
 const MAX_RECURSION_DEPTH = 64;
 /** 5^23 needs more than 53 bits, so no double is an integer that ends in more zeros than this. */
 const MAX_EXACT_ZEROS = 22;
@@ -120,11 +121,14 @@ export class Rounding {
   /** The `integerKey` of each unsafe integer in the source, whether a number or a string. */
   readonly #written = new Set<string | undefined>();
 
-  constructor({ document, index: root }: ValueRef, unsafe: ReadonlySet<number>) {
+  /** Compares the numbers with their source. Yields often, so that the caller can pause. */
+  *read({ document, index: root }: ValueRef, unsafe: ReadonlySet<number>): Generator<void, this> {
     const { tape } = document;
     const prefixLength = pointerTo(document, root).length;
     let pointer = '';
+    let entries = 0;
     for (let index = root, end = skip(tape, root); index < end; index = step(tape, index)) {
+      if (++entries % ENTRIES_PER_SLICE === 0) yield;
       const tag = tagAt(tape, index);
       if (tag === Tag.String && stringLength(tape, index) <= MAX_INTEGER_LENGTH) {
         const text = stringAt(tape, index);
@@ -142,6 +146,7 @@ export class Rounding {
       this.#rounded.set(number, pointer);
     }
     this.#written.delete(undefined);
+    return this;
   }
 
   /**

@@ -2,6 +2,7 @@
 import { isThenable, warnOnce } from '../../base/host.js';
 import type { ValueRef } from '../../document/compare.js';
 import { describePointer, splitPointer } from '../../document/pointer.js';
+import { runToEnd } from '../../parse/from-tape/build.js';
 import type { SchemaAnalysis, ValidationResult } from '../standard-schema.js';
 import { Rounding, unsafeNumbersIn } from './rounding.js';
 
@@ -44,12 +45,24 @@ export class SchemaValidator {
     return this.#validate(value, getRef, true);
   }
 
+  /** The numbers in `value` that a `Rounding` must compare with the source, if there are any. */
+  unsafeNumbersIn(value: unknown): Set<number> | undefined {
+    const { conversions, isOpaque } = this.analysis;
+    return conversions && !(isOpaque && hasWarned)
+      ? unsafeNumbersIn(value, conversions)
+      : undefined;
+  }
+
   #validate(value: unknown, getRef: GetRef, canWait: boolean): MaybeAsync {
-    const { validate, conversions, isOpaque } = this.analysis;
-    const unsafe = conversions && !(isOpaque && hasWarned) && unsafeNumbersIn(value, conversions);
+    const unsafe = this.unsafeNumbersIn(value);
     const ref = unsafe && getRef();
-    if (!ref) return validate(value, canWait);
-    const rounding = new Rounding(ref, unsafe);
+    return this.run(value, ref && runToEnd(new Rounding().read(ref, unsafe)), canWait);
+  }
+
+  /** Like `validateOrPromise`, for a caller that has looked for unsafe numbers itself. */
+  run(value: unknown, rounding?: Rounding, canWait = true): MaybeAsync {
+    const { validate, isOpaque } = this.analysis;
+    if (!rounding) return validate(value, canWait);
     if (isOpaque && rounding.firstInteger !== undefined) warnOfRounding(rounding.firstInteger);
     return this.#checkResult(validate(value, canWait), rounding);
   }

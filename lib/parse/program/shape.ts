@@ -6,6 +6,16 @@ import { MAX_ASSIGNED_KEYS, setMember, type Members } from './objects.js';
 const OBJECTS_BEFORE_COMPILING = 24;
 
 /**
+ * Compiling a maker takes as long as building thousands of members with the loop, so a text full of
+ * new shapes would block the event loop. Each member that the loop builds therefore earns one credit,
+ * and compiling spends it. A shape that has to wait keeps earning, so a hot one gets its turn soon.
+ */
+const CREDIT_PER_MAKER = 1536;
+const CREDIT_PER_KEY = 48;
+const MAX_COMPILE_CREDIT = 8 * CREDIT_PER_MAKER;
+let compileCredit = MAX_COMPILE_CREDIT;
+
+/**
  * JSON with these keys and null values. `JSON.parse` turns it into a fast-mode object to fill in,
  * even with more keys than `MAX_ASSIGNED_KEYS`.
  */
@@ -42,7 +52,8 @@ export class Shape {
       if (skeleton === undefined) setMember(object, keys[i], values[at + i], keys.length);
       else object[keys[i]] = values[at + i];
     }
-    if (++this.objects >= OBJECTS_BEFORE_COMPILING) {
+    compileCredit = Math.min(compileCredit + keys.length, MAX_COMPILE_CREDIT);
+    if (++this.objects >= OBJECTS_BEFORE_COMPILING && compileCredit > 0) {
       const maker = compile(keys, inLargeDocument);
       this.caller = maker && callerFor(keys.length);
       this.maker = maker;
@@ -102,6 +113,7 @@ function compile(keys: readonly string[], inLargeDocument: boolean): Maker | und
   const name = JSON.stringify(keys);
   let maker = cache.get(name);
   if (maker) return maker;
+  compileCredit -= CREDIT_PER_MAKER + keys.length * CREDIT_PER_KEY;
   try {
     maker = generate(keys, inLargeDocument);
   } catch (error) {

@@ -7,7 +7,7 @@ import { Char } from '../../reader/characters.js';
 import type { Window } from '../../source/window.js';
 import { failureAt, tooLarge } from '../../text/input.js';
 import type { Origin } from '../../text/origin.js';
-import { Next, type Framer, type Offer } from '../framer.js';
+import { LINES_PER_PAUSE, Next, type Framer, type Offer } from '../framer.js';
 import { EventData } from './event-data.js';
 import { DEFAULT_NAME, EVENT_TABLE, EventKeys } from './event-keys.js';
 import { DATA_PREFIX_LENGTH, Field, LineScanner } from './lines.js';
@@ -29,6 +29,7 @@ export class EventFramer implements Framer {
   #id = '';
   /** How many bytes at the window's start are known to hold no line end. */
   #searched = 0;
+  #linesSincePause = 0;
   /** Whether the last chunk ended in CR, which the next chunk may complete to a CRLF. */
   #afterReturn = false;
   /** Whether the current line, or event, is being discarded for exceeding `maxCapacity`. */
@@ -60,6 +61,8 @@ export class EventFramer implements Framer {
     this.#lines.bytes = bytes;
     if (this.#blankLineAt <= base + start) {
       const found = this.#lines.findLastBlankLine(start + this.#searched, limit);
+      // No event ends within a whole batch. Do not search these bytes again after a pause.
+      if (found < 0 && limit < end) this.#slowPathUntil = base + limit;
       if (found < 0) return undefined;
       this.#blankLineAt = base + found;
     }
@@ -130,6 +133,9 @@ export class EventFramer implements Framer {
       this.#skipLineEnd(end);
       const next = failure ?? (start === end && !wasSkipping ? this.#dispatch(reader) : undefined);
       if (next !== undefined) return next;
+      if (++this.#linesSincePause < LINES_PER_PAUSE) continue;
+      this.#linesSincePause = 0;
+      return Next.Paused;
     }
     return window.final ? this.#finish(reader) : Next.NeedsInput;
   }
