@@ -141,7 +141,7 @@ export class ValueIterator extends PullIterator<unknown> {
   }
 
   /** Refills `output` from the buffered input. `Next.Ready` means that it has at least one row. */
-  private fill(): Next {
+  private fill(): Exclude<Next, Next.Paused> {
     if (this.pump.isAborted) this.clearOutput();
     for (;;) {
       // An array is held back until all its rows have been validated.
@@ -191,7 +191,7 @@ export class ValueIterator extends PullIterator<unknown> {
   }
 
   /** Polls the pump, which calls `walk` if it can, and builds rows from the tape if there is one. */
-  private readRows(): Next {
+  private readRows(): Exclude<Next, Next.Paused> {
     const next = this.pump.poll();
     if (typeof next === 'object') this.deferFailure(next);
     else if (next !== Next.Ready) return next;
@@ -286,7 +286,7 @@ export class ValueIterator extends PullIterator<unknown> {
       : value;
   }
 
-  private validateRows(): Next {
+  private validateRows(): Exclude<Next, Next.Paused> {
     const { rows } = this;
     const validator = this.decoding?.prepared.validator;
     this.pump.config.settings.signal?.throwIfAborted();

@@ -4,7 +4,7 @@ import { arrayOf, doubleArray, integerArray, newStack } from './arrays.js';
 import { Op, Rare } from './layout.js';
 import { dictionaryOf, objectOf } from './objects.js';
 import { Program } from './program.js';
-import { Shape } from './shape.js';
+import { earnCompileCredit, Shape } from './shape.js';
 
 /**
  * A fast-mode object of an unknown shape costs a hidden class per key, which pays off only if the
@@ -66,6 +66,7 @@ export class Runner {
     this.stringAt = 1;
     this.numberAt = 0;
     const inLargeDocument = (this.inLargeDocument = length > LARGE_DOCUMENT_BYTES);
+    earnCompileCredit();
     const stack = newStack(program.height);
     for (let at = 0, top = 0; ;) {
       const op = code[at++];

@@ -7,13 +7,17 @@ const OBJECTS_BEFORE_COMPILING = 24;
 
 /**
  * Compiling a maker takes as long as building thousands of members with the loop, so a text full of
- * new shapes would block the event loop. Each member that the loop builds therefore earns one credit,
- * and compiling spends it. A shape that has to wait keeps earning, so a hot one gets its turn soon.
+ * new shapes would block the event loop. So compiling spends credit. Each member that the loop builds
+ * earns one, and each program earns a maker's worth, so a service's shapes do not wait for long.
  */
 const CREDIT_PER_MAKER = 1536;
 const CREDIT_PER_KEY = 48;
 const MAX_COMPILE_CREDIT = 8 * CREDIT_PER_MAKER;
 let compileCredit = MAX_COMPILE_CREDIT;
+
+export function earnCompileCredit(amount = CREDIT_PER_MAKER): void {
+  if (compileCredit < MAX_COMPILE_CREDIT) compileCredit += amount;
+}
 
 /**
  * JSON with these keys and null values. `JSON.parse` turns it into a fast-mode object to fill in,
@@ -52,7 +56,7 @@ export class Shape {
       if (skeleton === undefined) setMember(object, keys[i], values[at + i], keys.length);
       else object[keys[i]] = values[at + i];
     }
-    compileCredit = Math.min(compileCredit + keys.length, MAX_COMPILE_CREDIT);
+    earnCompileCredit(keys.length);
     if (++this.objects >= OBJECTS_BEFORE_COMPILING && compileCredit > 0) {
       const maker = compile(keys, inLargeDocument);
       this.caller = maker && callerFor(keys.length);
