@@ -1,5 +1,5 @@
 // The exact integer value of a number literal in any notation: `12`, `1.2e1` or `0xC`.
-import { checkHeapFor } from '../memory/heap-guard.js';
+import { checkHeapFor, checkHeapForCopy } from '../memory/heap-guard.js';
 import { integerFromSource, MAX_INTEGER_DIGITS } from '../reader/token-values.js';
 import { integerAt, Tag, tagAt } from '../tape/tape.js';
 import type { Document } from './document.js';
@@ -36,6 +36,7 @@ export function decimalOf(source: string, truncate = false): Decimal | 'fraction
   const parts = /^([+-]?)(\d*)\.?(\d*)(?:e([+-]?\d+))?$/i.exec(source);
   if (!parts) return source.endsWith('NaN') ? 'fraction' : 'huge';
   const [, sign, whole, fraction, exponent = '0'] = parts;
+  if (whole && fraction) checkHeapForCopy(source);
   const digits = whole + fraction;
   const first = digits.search(/[1-9]/);
   if (first < 0) return ZERO;

@@ -2,13 +2,19 @@
 import type { Failure } from '../../types/failure.js';
 import { accessFailure } from '../base/errors.js';
 import { MAX_QUOTE_LENGTH, quote } from '../base/wording.js';
+import { checkHeapForCopy } from '../memory/heap-guard.js';
 import { findChildAround } from '../tape/children.js';
 import { skip, stringAt, Tag, tagAt } from '../tape/tape.js';
 import type { Ancestor, Document } from './document.js';
 
 function escapeToken(token: string | number): string {
   if (typeof token === 'number') return String(token);
-  return /[~/]/.test(token) ? token.replaceAll('~', '~0').replaceAll('/', '~1') : token;
+  // A pointer is a rope, and reading it copies the token.
+  checkHeapForCopy(token, '~', 1);
+  if (!/[~/]/.test(token)) return token;
+  const withoutTildes = token.replaceAll('~', '~0');
+  checkHeapForCopy(withoutTildes, '/', 1);
+  return withoutTildes.replaceAll('/', '~1');
 }
 
 export function joinPointer(tokens: readonly (string | number)[]): string {

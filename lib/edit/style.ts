@@ -1,5 +1,6 @@
 // Infers a document's layout, so that new text is indented and spaced like its neighbours.
 import { asBuffer } from '../memory/buffers.js';
+import { checkHeapForCopy } from '../memory/heap-guard.js';
 import { scratchBytes } from '../memory/pool.js';
 import { encodeText } from '../text/encode.js';
 import { textOf } from '../text/utf8.js';
@@ -100,13 +101,16 @@ export function layOut(json: string, start: string | undefined, near: Tree): str
   if (start === undefined || !hasChildren(json)) return json;
   const { unit } = styleOf(near);
   const bytes = encodeText(json, scratchBytes(0, Buffer.byteLength(json)));
-  return textOf(indentText(bytes, unit)).replaceAll('\n', start);
+  const indented = textOf(indentText(bytes, unit));
+  checkHeapForCopy(indented, '\n', start.length);
+  return indented.replaceAll('\n', start);
 }
 
 /** Reindents text that has its own layout: `start` replaces each line break and the old margin. */
 export function reindent(text: string, start: string | undefined): string {
   // In JSON5, a line break after a backslash is inside a string, and must not change.
   if (start === undefined || /\\[\r\n]/.test(text)) return text;
+  checkHeapForCopy(text, text.includes('\n') ? '\n' : '\r', start.length);
   return text.replace(new RegExp(`(?:\\r\\n|\\r|\\n)${marginOf(text)}`, 'g'), start);
 }
 

@@ -1,5 +1,6 @@
 // Trivia is the white space and comments between tokens. These rules decide who owns a comment.
 import type { Document } from '../document/document.js';
+import { checkHeapForList } from '../memory/heap-guard.js';
 import { decodeText } from '../text/utf8.js';
 
 /** Each piece is a run of white space, or one whole comment. */
@@ -7,6 +8,7 @@ export type Trivia = readonly string[];
 
 export const NO_TRIVIA: Trivia = [];
 
+const HEAP_PER_PIECE = 32;
 const SPACE = 0x20;
 const COMMA = 0x2c;
 const LINE_BREAK = /\r\n|[\r\n\u2028\u2029]/;
@@ -16,7 +18,7 @@ export const isComment = (piece: string): boolean => piece[0] === '/';
 export const isLineComment = (piece: string | undefined): boolean => piece?.[1] === '/';
 export const breaksLine = (piece: string): boolean => !isComment(piece) && LINE_BREAK.test(piece);
 const holdsBlankLine = (piece: string): boolean =>
-  !isComment(piece) && piece.split(LINE_BREAK).length > 2;
+  !isComment(piece) && piece.split(LINE_BREAK, 3).length > 2;
 
 /** Splits the source between two tokens into trivia. A comma becomes a piece of its own. */
 export function triviaBetween(document: Document, start: number, end: number): Trivia {
@@ -35,6 +37,7 @@ export function triviaBetween(document: Document, start: number, end: number): T
     else last = middle;
   }
   for (let i = next * 2; i < comments.length && comments[i] < end; i += 2) {
+    checkHeapForList(end, pieces.length * 2, 2, HEAP_PER_PIECE);
     addSpace(start, comments[i]);
     pieces.push(decodeText(source, comments[i], (start = comments[i + 1])));
   }
@@ -107,7 +110,7 @@ export function splitGap(
     detached,
     lead,
     hasComma: comma >= 0,
-    splitAt: end - Buffer.byteLength(detached.join('') + lead.join('')),
+    splitAt: [...detached, ...lead].reduce((at, piece) => at - Buffer.byteLength(piece), end),
   };
 }
 
@@ -117,8 +120,9 @@ export function lineStart(pieces: Trivia): string | undefined {
   const piece = pieces.findLast(breaksLine);
   if (piece === undefined) return undefined;
   if (ONE_LINE_START.test(piece)) return piece;
-  const lines = piece.split(LINE_BREAK);
-  return (/\r\n|\r|\n/.exec(piece)?.[0] ?? '\n') + lines[lines.length - 1];
+  let start = piece.length;
+  while (!LINE_BREAK.test(piece[start - 1])) start--;
+  return (/\r\n|\r|\n/.exec(piece)?.[0] ?? '\n') + piece.slice(start);
 }
 
 /** The white space before the first comment, or all the white space if there is no comment. */

@@ -12,32 +12,36 @@ import {
 
 /** Work is refused if the heap is still above this share of its limit after a collection. */
 const REFUSE_ABOVE = 0.8;
+/** One allocation of a known size needs less of a margin than work that goes on allocating. */
+const REFUSE_BLOCK_ABOVE = 0.95;
 
 /** V8 aborts when an array grows past about 112 million items. */
 export const MAX_ARRAY_ITEMS = 100_000_000;
 /** Heap bytes for each item of a growing array, counting its old and new backing stores. */
 const HEAP_PER_ITEM = 20;
+/** `replaceAll` builds a rope, with a slice and two joints for each match. */
+const HEAP_PER_REPLACEMENT = 96;
 /** The heap is checked each time that the `bytes` passed to `checkHeapFor` add up to this. */
 const BYTES_PER_CHECK = 1 << 20;
+
+let uncheckedBytes = 0;
+let isEnabled = true;
 
 export function heapHasRoom(bytes: number, share = COLLECT_ABOVE): boolean {
   return bytes < heapHeadroom(share);
 }
 
 /** Throws unless `bytes` more fit in the heap, after a garbage collection if need be. */
-function checkHeap(bytes: number): void {
-  if (heapHasRoom(bytes)) return;
+function checkHeap(bytes: number, collectAbove: number, refuseAbove: number): void {
+  if (!isEnabled || heapHasRoom(bytes, collectAbove)) return;
   const total = heapStatistics().heap_size_limit;
   addon.collectGarbage(total / 2 ** 20);
-  if (heapHasRoom(bytes, REFUSE_ABOVE)) return;
+  if (heapHasRoom(bytes, refuseAbove)) return;
   throw outOfMemory(
     `the work would not fit in the JS heap (${withCommas(Math.round(oldGenerationLimit(total) / 2 ** 20))} MB)`,
     'Read the document through elements or a stream, or raise --max-old-space-size.',
   );
 }
-
-let uncheckedBytes = 0;
-let isEnabled = true;
 
 /**
  * Turns the checks off for a change that must not fail halfway. Check the heap beforehand, and run
@@ -62,7 +66,21 @@ export function checkHeapFor(size: number, bytes: number, growth = 0): void {
   if (size < MIN_GUARDED_SIZE || (uncheckedBytes += bytes) < BYTES_PER_CHECK || !isEnabled) return;
   const needed = uncheckedBytes + growth;
   uncheckedBytes = 0;
-  checkHeap(needed);
+  checkHeap(needed, COLLECT_ABOVE, REFUSE_ABOVE);
+}
+
+/** Call before making one string or list of `bytes`: throws if it would not fit. */
+export function checkHeapForBlock(bytes: number): void {
+  if (bytes >= MIN_GUARDED_SIZE) checkHeap(bytes, REFUSE_BLOCK_ABOVE, REFUSE_BLOCK_ABOVE);
+}
+
+/** Call before copying `text`. With `search`, the copy has `added` units more at each occurrence. */
+export function checkHeapForCopy(text: string, search?: string, added = 0): void {
+  if (text.length < MIN_GUARDED_SIZE) return;
+  let count = 0;
+  if (search) for (let at = 0; (at = text.indexOf(search, at) + 1) > 0;) count++;
+  const unitSize = /[\u0100-\uffff]/.test(text) ? 2 : 1;
+  checkHeapForBlock((text.length + count * added) * unitSize + count * HEAP_PER_REPLACEMENT);
 }
 
 /** `checkHeapFor` before adding `count` items, of `bytes` each, to a list of `length` items. */

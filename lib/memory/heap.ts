@@ -51,6 +51,12 @@ export const MIN_GUARDED_SIZE = 1 << 17;
 export const heapStatistics = (): HeapInfo =>
   process.getBuiltinModule('node:v8').getHeapStatistics();
 
+let limit: number | undefined;
+
+/** The limit of this thread's old generation. */
+export const heapLimit = (): number =>
+  (limit ??= oldGenerationLimit(heapStatistics().heap_size_limit));
+
 /** The bytes left until the heap, including its garbage, reaches `share` of the limit. */
 export function heapHeadroom(share = COLLECT_ABOVE): number {
   // Bun's heap has no such limit.

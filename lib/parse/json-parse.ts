@@ -8,6 +8,7 @@
 // A string that is short or mostly text. Encoding it for simdjson costs more than simdjson saves.
 import { mayBeMisread } from '../base/host.js';
 import type { ParseSettings } from '../base/options.js';
+import { heapHeadroom, MIN_GUARDED_SIZE } from '../memory/heap.js';
 
 /** A thread is cold until it has parsed this many texts, or this many bytes. */
 const COLD_TEXTS = 12_000;
@@ -18,6 +19,8 @@ const MAX_COLD_LENGTH = 1 << 17;
 const MAX_SHORT_LENGTH = 512;
 /** An input with fewer characters per object or array than this is not mostly text. */
 const MIN_CHARACTERS_PER_CONTAINER = 150;
+/** The most heap that `JSON.parse` takes for a character of a text with few containers. */
+const MAX_HEAP_PER_CHARACTER = 16;
 const MAX_SAMPLES = 12;
 const LOOKS_LIKE_TEXT = /[^]{0,31}?[^\0-\xff]|[^",]{96}/y;
 
@@ -73,6 +76,7 @@ export function isShallow(text: string, maxDepth: number): boolean {
 function shouldDelegate(text: string, maxDepth: number): boolean {
   const { length } = text;
   if (length <= MAX_SHORT_LENGTH || isCold(length)) return isShallow(text, maxDepth);
+  if (length >= MIN_GUARDED_SIZE && length * MAX_HEAP_PER_CHARACTER > heapHeadroom()) return false;
   const maxContainers = Math.min(maxDepth, length / MIN_CHARACTERS_PER_CONTAINER);
   return isMostlyText(text) && hasFewContainers(text, maxContainers);
 }

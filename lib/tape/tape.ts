@@ -2,7 +2,7 @@
 // An entry is a 64-bit word, read as two 32-bit halves: the payload (low), the tag and count (high).
 import type { JsonType } from '../../types/values.js';
 import { PADDING } from '../memory/allocate.js';
-import { decodeText } from '../text/utf8.js';
+import { decodeText, heapForText } from '../text/utf8.js';
 import type { Key } from './children.js';
 
 export const enum Tag {
@@ -158,6 +158,12 @@ export function stringLength(tape: Tape, index: number): number {
 export function stringAt(tape: Tape, index: number): string {
   const start = stringStart(tape, index);
   return decodeText(tape.strings, start, start + stringLength(tape, index));
+}
+
+/** The heap bytes that `stringAt` would take. */
+export function heapForString(tape: Tape, index: number): number {
+  const start = stringStart(tape, index);
+  return heapForText(tape.strings, start, start + stringLength(tape, index));
 }
 
 /** Whether the string at `index` is `bytes[start..start + length)`. */

@@ -5,6 +5,8 @@ import { addon } from '../addon/load.js';
 import { failureOf, JsonError, outOfMemory } from '../base/errors.js';
 import { MAX_STRING_LENGTH } from '../base/host.js';
 import { withCommas } from '../base/wording.js';
+import { checkHeapForBlock, heapHasRoom } from '../memory/heap-guard.js';
+import { MIN_GUARDED_SIZE } from '../memory/heap.js';
 
 /** Up to this length, decoding ASCII in JS measured faster than a native call. */
 const MAX_JS_DECODE_BYTES = 24;
@@ -38,6 +40,19 @@ export function stringTooLong(): JsonError {
   return new JsonError(failureOf('CAPACITY', reason, 'Work with bytes instead.'));
 }
 
+/** The heap bytes of the text as a string. It is measured only if the worst case might not fit. */
+export function heapForText(bytes: Uint8Array, start: number, end: number): number {
+  const length = end - start;
+  if (length < MIN_GUARDED_SIZE || (length <= MAX_STRING_LENGTH && heapHasRoom(length * 4)))
+    return length * 2;
+  const units = measureText(bytes, start, end, false)[Extent.Units];
+  if (units > MAX_STRING_LENGTH) throw stringTooLong();
+  // V8 takes one byte for each unit if all are Latin-1, whose lead bytes are below 0xC4.
+  let at = units === length ? end : start;
+  while (at < end && bytes[at] < 0xc4) at++;
+  return at === end ? units : units * 2;
+}
+
 export function decodeText(bytes: Uint8Array, start: number, end: number): string {
   const length = end - start;
   if (length <= MAX_JS_DECODE_BYTES) {
@@ -45,11 +60,8 @@ export function decodeText(bytes: Uint8Array, start: number, end: number): strin
     let all = 0;
     for (let i = 0; i < length; i++) all |= units[i] = bytes[start + i];
     if (all < 0x80) return String.fromCharCode.apply(null, units);
-  } else if (
-    length > MAX_STRING_LENGTH &&
-    measureText(bytes, start, end, false)[Extent.Units] > MAX_STRING_LENGTH
-  ) {
-    throw stringTooLong();
+  } else if (length >= MIN_GUARDED_SIZE) {
+    checkHeapForBlock(heapForText(bytes, start, end));
   }
   const text = addon.decode(bytes, start, end);
   if (text === undefined) throw outOfMemory('no room to decode a string');

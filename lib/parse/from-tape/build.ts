@@ -5,7 +5,8 @@ import { badArgument, checkFunction } from '../../base/arguments.js';
 import { hasCallbacks, type ValueSettings } from '../../base/options.js';
 import type { Document } from '../../document/document.js';
 import { copySubtree } from '../../document/owned.js';
-import { isContainer, skip, Tag, tagAt, tapeLength } from '../../tape/tape.js';
+import { heapLimit } from '../../memory/heap.js';
+import { isContainer, skip, step, stringLength, Tag, tagAt, tapeLength } from '../../tape/tape.js';
 import { ProgramLimit } from '../program/layout.js';
 import { assembleRange, type Factory } from './assembly.js';
 import { recordingFactory, revive } from './revive.js';
@@ -35,13 +36,20 @@ export function buildWith<T>(document: Document, index: number, factory: Factory
 
 /**
  * Whether a value fits one program and can skip the heap guard. In a large text it must also be a
- * small share of the tape, since a few words may hold huge strings.
+ * small share of the tape, since a few words may hold huge strings. If the text is large for this
+ * heap, the strings are measured.
  */
 export function isSmall(document: Document, index: number): boolean {
   const { tape } = document;
   const words = skip(tape, index) - index;
   if (words > ProgramLimit.Words) return false;
-  return document.length < MAX_UNGUARDED_BYTES || words < tapeLength(tape) / 8;
+  if (document.length < MAX_UNGUARDED_BYTES) return true;
+  if (words >= tapeLength(tape) / 8) return false;
+  if (document.length < heapLimit() / 16) return true;
+  let bytes = 0;
+  for (let i = index; i < index + words; i = step(tape, i))
+    if (tagAt(tape, i) === Tag.String) bytes += stringLength(tape, i);
+  return bytes < MAX_UNGUARDED_BYTES;
 }
 
 /** Builds a value. With callbacks, the document must not be borrowed: see `valueOfBorrowed`. */

@@ -5,7 +5,17 @@ import type { Document } from '../../document/document.js';
 import { heapHasRoom, MAX_ARRAY_ITEMS, checkHeapFor } from '../../memory/heap-guard.js';
 import { MIN_GUARDED_SIZE } from '../../memory/heap.js';
 import { sizeOf } from '../../tape/children.js';
-import { countAt, endOf, skip, step, stringAt, stringLength, Tag, tagAt } from '../../tape/tape.js';
+import {
+  countAt,
+  endOf,
+  heapForString,
+  skip,
+  step,
+  stringAt,
+  stringLength,
+  Tag,
+  tagAt,
+} from '../../tape/tape.js';
 import { isIndex } from '../program/objects.js';
 
 /**
@@ -29,6 +39,9 @@ export function tooManyChildren(isArray: boolean, size: number): JsonError {
   const reason = `${kind} is more than V8 can hold.`;
   return new JsonError(failureOf('CAPACITY', reason, 'Read it through elements.'));
 }
+
+/** V8's hash table has three words to a slot, and doubles when it is two thirds full. */
+const dictionaryBytes = (size: number): number => 24 * 2 ** Math.ceil(Math.log2(size * 1.5));
 
 function hasTooManyNames({ tape }: Document, object: number): boolean {
   let names = 0;
@@ -57,7 +70,8 @@ export class HeapGuard {
       bytes += HEAP_PER_WORD;
       if (tagAt(tape, i) !== Tag.String) continue;
       const length = stringLength(tape, i);
-      bytes += length <= 2 && /^\d/.test(stringAt(tape, i)) ? HEAP_FOR_INDEXES : length * 2;
+      if (length >= MIN_GUARDED_SIZE) bytes += heapForString(tape, i);
+      else bytes += length <= 2 && /^\d/.test(stringAt(tape, i)) ? HEAP_FOR_INDEXES : length * 2;
     }
     checkHeapFor(this.document.length, bytes, this.#reserve);
   }
@@ -75,6 +89,6 @@ export class HeapGuard {
     if (size > MAX_ARRAY_ITEMS) throw tooManyChildren(isArray, size);
     if (!isArray && size > MAX_NAMED_KEYS && hasTooManyNames(document, container))
       throw tooManyChildren(false, size);
-    this.#reserve = Math.max(this.#reserve, size * (isArray ? 24 : 48));
+    this.#reserve = Math.max(this.#reserve, isArray ? size * 24 : dictionaryBytes(size));
   }
 }
