@@ -47,8 +47,11 @@ it.skipIf(sanitized).each(['k', ''])(
     const outcomes = counts.map((count) =>
       isolated(
         ({ tryParse }, { prefix, count }) => {
-          const member = (_, i) => `"${prefix}${(count - i) * 7}":"v${i}"`;
-          const text = `{${Array.from({ length: count }, member)}}`;
+          const bytes = Buffer.alloc(count * 24, ' ');
+          let at = bytes.write('{');
+          for (let i = 1; i <= count; i++)
+            at += bytes.write(`"${prefix}${i * 7}":"v${i}"${i < count ? ',' : '}'}`, at);
+          const text = bytes.toString('utf8', 0, at);
           return tryParse(text, { reviver: (key, value) => value }).error?.code ?? 'built';
         },
         { flags: ['--max-old-space-size=64'], data: { prefix, count } },

@@ -79,8 +79,13 @@ export function checkHeapForCopy(text: string, search?: string, added = 0): void
   if (text.length < MIN_GUARDED_SIZE) return;
   let count = 0;
   if (search) for (let at = 0; (at = text.indexOf(search, at) + 1) > 0;) count++;
-  const unitSize = /[\u0100-\uffff]/.test(text) ? 2 : 1;
-  checkHeapForBlock((text.length + count * added) * unitSize + count * HEAP_PER_REPLACEMENT);
+  const units = text.length + count * added;
+  const rope = count * HEAP_PER_REPLACEMENT;
+  if (heapHasRoom(units * 2 + rope)) return;
+  // Not a regular expression, which would keep the text alive as its last match.
+  let latin1 = 0;
+  while (latin1 < text.length && text.charCodeAt(latin1) <= 0xff) latin1++;
+  checkHeapForBlock((latin1 === text.length ? units : units * 2) + rope);
 }
 
 /** `checkHeapFor` before adding `count` items, of `bytes` each, to a list of `length` items. */

@@ -23,7 +23,8 @@ export const CALLS = {
   keys: (t) => [...t.parseDocument(t.long('{"', '":0}')).keys()],
   entries: (t) => [...t.parseDocument(t.long('{"', '":0}')).entries()],
   pointer: (t) => t.parseDocument(t.long('{"', '":0}')).query('$.*')[0].pointer.at(-1),
-  'pointer with escapes': (t) => t.parseDocument(t.many('{"', '/', '":0}')).query('$.*')[0].pointer,
+  'pointer with escapes': (t) =>
+    t.parseDocument(t.many('{"', 'a/b~cdef', '":0}')).query('$.*')[0].pointer,
   'a wrong type under a key': (t) =>
     t.parseDocument(t.long('{"', '":0}')).query('$.*')[0].tryString(),
   'a missing key': (t) => t.parseDocument(t.long('{"', '":0}')).get('a').error,

@@ -1,5 +1,6 @@
 // Builds objects without generated code, with the same result as `JSON.parse`. For V8's fast and
 // dictionary modes, see https://v8.dev/blog/fast-properties
+import { checkHeapForCopy } from '../../memory/heap-guard.js';
 
 export type Members = Record<string, unknown>;
 
@@ -30,6 +31,8 @@ const MAX_ARRAY_INDEX = 2 ** 32 - 2;
  * `{"999":1}` takes 12 KB. Briefly setting the highest index makes V8 use a hash table for good.
  */
 function prepareForKey(object: Members, key: string, size: number): void {
+  // V8 copies a new string to make it a property name.
+  checkHeapForCopy(key);
   if (!(key.charCodeAt(0) <= 0x39)) return;
   const index = Number(key);
   const isSparse = index > size + 8 && index < FLAT_INDEX_LIMIT && size < SPARSE_MEMBER_LIMIT;
