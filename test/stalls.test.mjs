@@ -68,7 +68,8 @@ describe.each([
     expect(cut.turns).toBeGreaterThan(1);
     const odd = await withTurns(() => read(Buffer.from(rows(count, ',{"name":"\\ud800"}'))));
     expect(valueOf(odd.value).at(-1)).toEqual({ name: '\ud800' });
-    expect(odd.turns).toBeGreaterThan(1);
+    // Without the addon, `JSON.parse` may take this text.
+    if (hasAddon) expect(odd.turns).toBeGreaterThan(1);
   });
 });
 

@@ -44,7 +44,7 @@ function oddInputs(report: Report): void {
 }
 
 export function stalls(report: Report): void {
-  if (report.wants('odd')) oddInputs(report);
+  if (report.wants('requests')) oddInputs(report);
   if (!report.wants('webhooks')) return;
   const file = writeInput('body.json', arrayOf(loadStandard('webhooks'), 100e6));
   const stall = (job: string): number =>
