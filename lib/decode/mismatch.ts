@@ -12,9 +12,11 @@ import { failureAt } from '../text/input.js';
 import type { Origin } from '../text/origin.js';
 
 const MAX_MESSAGE_LENGTH = 200;
+/** A pointer this short is built by itself, which is quicker than adding it to the trie. */
+const MAX_UNSHARED_LENGTH = 32;
 
 function tokensOf({ path }: StandardIssue): string[] {
-  return Array.from(path ?? [], (step) =>
+  return [...(path ?? [])].map((step) =>
     String(typeof step === 'object' && step !== null ? step.key : step),
   );
 }
@@ -30,6 +32,8 @@ class PointerTrie {
   constructor(private readonly pointer: string) {}
 
   static pointerOf(node: PointerTrie, tokens: string[]): string {
+    const length = tokens.reduce((sum, token) => sum + token.length + 1, 0);
+    if (length <= MAX_UNSHARED_LENGTH) return node.pointer + joinPointer(tokens);
     const last = tokens.splice(-1);
     for (const token of tokens) {
       let child = (node.#children ??= new Map<string, PointerTrie>()).get(token);
