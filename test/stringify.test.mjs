@@ -9,6 +9,7 @@ import * as t from 'tapejson';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { jsonText } from './support/arbitraries.mjs';
+import { isolated } from './support/processes.mjs';
 import { collect, collectUntilError, cutAt } from './support/streams.mjs';
 import { expectAsJsonStringify, writingCase } from './support/writing.mjs';
 
@@ -144,6 +145,30 @@ it("writes bytes and streams past V8's string limit", { tags: 'long' }, async ()
   const bytes = stringifyBytes(value);
   expect([streamed, bytes.length, String(bytes.subarray(-3))]).toEqual([size, size, 'x"]']);
 });
+
+it.each([
+  [150e6, '€', 'OUT_OF_MEMORY'],
+  [150e6, 'e', 150e6],
+  [40e6, '€', 40e6],
+])(
+  'writes an element of %d bytes with a %s, or says that the heap is too small',
+  { tags: 'long' },
+  (size, first, outcome) => {
+    const work = ({ parseDocument, stringify }, [size, first]) => {
+      const bytes = Buffer.alloc(size + 1 + Buffer.byteLength(first), 'x');
+      bytes.write(`"${first}`);
+      bytes.write('"', bytes.length - 1);
+      try {
+        return stringify({ body: parseDocument(bytes) }).lastIndexOf('x') - '{"body":'.length;
+      } catch (error) {
+        return error.code;
+      }
+    };
+    expect(isolated(work, { flags: ['--max-old-space-size=256'], data: [size, first] })).toBe(
+      outcome,
+    );
+  },
+);
 
 describe('stringifyStream', () => {
   function endless(state) {

@@ -1,11 +1,9 @@
 // Writes a whole value at once, as a string or as bytes.
 import type { OutputBuffer } from '../../types/values.js';
 import { JsonError } from '../base/errors.js';
-import { MAX_STRING_LENGTH } from '../base/host.js';
 import { MAX_BYTES } from '../base/options.js';
-import { allocateUnsafe } from '../memory/allocate.js';
-import { checkHeapFor } from '../memory/heap-guard.js';
-import { stringTooLong, textOf } from '../text/utf8.js';
+import { allocateUnsafe, joinInto } from '../memory/allocate.js';
+import { textOf } from '../text/utf8.js';
 import type { WriterConfig } from './convert.js';
 import { Pause, Serializer } from './serializer.js';
 
@@ -31,19 +29,8 @@ function inPieces(
   }
 }
 
-export function serialize(value: unknown, config: WriterConfig): string {
-  let whole = '';
-  const single = inPieces(value, config, (piece) => {
-    const text = typeof piece === 'string' ? piece : textOf(piece);
-    if (whole.length + text.length > MAX_STRING_LENGTH) throw stringTooLong();
-    // `byteLength` also makes V8 flatten the concatenated string, which frees its many small parts.
-    checkHeapFor(whole.length + text.length, Buffer.byteLength(text, 'utf8'));
-    whole += text;
-  });
-  return single ?? whole;
-}
-
-export function serializeToBytes(value: unknown, config: WriterConfig): OutputBuffer {
+/** The output as a string if it is a single piece, and else as bytes. */
+function serializeEither(value: unknown, config: WriterConfig): string | OutputBuffer {
   const pieces: Buffer[] = [];
   let size = 0;
   const text = inPieces(value, config, (piece) => {
@@ -51,8 +38,16 @@ export function serializeToBytes(value: unknown, config: WriterConfig): OutputBu
     if ((size += pieces[pieces.length - 1].length) > MAX_BYTES)
       throw new JsonError({ code: 'CAPACITY', message: 'The text is larger than 4 GiB.' });
   });
-  if (text !== undefined) return Buffer.from(text);
-  const whole = allocateUnsafe(size);
-  pieces.reduce((at, piece) => at + piece.copy(whole, at), 0);
-  return whole;
+  return text ?? (joinInto(allocateUnsafe(size), pieces) as OutputBuffer);
+}
+
+/** A long text is decoded in one step, because V8 would later copy a joined one with no heap check. */
+export function serialize(value: unknown, config: WriterConfig): string {
+  const output = serializeEither(value, config);
+  return typeof output === 'string' ? output : textOf(output);
+}
+
+export function serializeToBytes(value: unknown, config: WriterConfig): OutputBuffer {
+  const output = serializeEither(value, config);
+  return typeof output === 'string' ? Buffer.from(output) : output;
 }
