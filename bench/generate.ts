@@ -214,3 +214,41 @@ export function order(): object {
   const address = { street: sentence(3), city: word(), zip: String(random(1e5)) };
   return { id: random(1e9), customer: { name: sentence(2), address }, lines: times(72, line) };
 }
+
+/** A page of 100 rows of a table. With `hasDates`, two columns whose names end in `_at` are times. */
+export function tablePage(hasDates: boolean): object[] {
+  const time = (): string => new Date(1.6e12 + random(1.5e11)).toISOString();
+  const first = random(1e6);
+  return times(100, (i) => ({
+    id: first + i,
+    account_id: random(1e5),
+    name: sentence(2),
+    email: `${word()}@example.com`,
+    status: ['active', 'pending', 'closed'][random(3)],
+    balance: random(1e6) / 100,
+    is_verified: random(4) > 0,
+    note: random(3) > 0 ? null : sentence(6),
+    ...(hasDates && { created_at: time(), updated_at: time() }),
+  }));
+}
+
+/** An answer of about 100 bytes. */
+export function shortReply(): object {
+  return { ok: true, id: random(1e9), status: 'accepted', message: sentence(6) };
+}
+
+/** Objects of 300 shapes, and some that V8 stores as dictionaries or with indexed elements. */
+export function oddShapes(): object[] {
+  const leaf = (): unknown => [word(), word(CYRILLIC), random(1e4) / 8, null, [true]][random(5)];
+  const withoutFirstKey = (): object => {
+    const object = table(10, leaf);
+    Reflect.deleteProperty(object, Object.keys(object)[0]);
+    return object;
+  };
+  return [
+    ...times(300, () => table(1 + random(12), leaf)),
+    ...times(3, withoutFirstKey),
+    ...times(3, () => table(300, leaf)),
+    ...times(3, () => Object.fromEntries(times(10, () => [random(1e4), leaf()])) as object),
+  ];
+}

@@ -1,5 +1,5 @@
 // npm run bench -- [group or workload]… [--node PATH] [--rounds N] [--chart FILE] [--beside FOLDER]
-// For `services` also: [--only PATTERN] [--empty-heap]
+// For `services` and `writing` also: [--only PATTERN]. For `services`: [--empty-heap]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { activeImplementation } from 'tapejson';

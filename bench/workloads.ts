@@ -8,6 +8,8 @@ import {
   GENERATED,
   order,
   packageListing,
+  shortReply,
+  tablePage,
   toolArguments,
 } from './generate.js';
 
@@ -89,6 +91,49 @@ export const loadListing = (): Buffer[] => [minified(packageListing(3500))];
 export const loadChats = (): Buffer[] =>
   Array.from({ length: 8 }, () => minified(chatRequest(5e4)));
 
+const linesOf = (path: string): string[] => readCorpus(path).toString().trim().split('\n');
+
+function stringsIn(value: unknown): string[] {
+  if (typeof value === 'string') return [value];
+  return typeof value === 'object' && value ? Object.values(value).flatMap(stringsIn) : [];
+}
+
+/** Eight conversations of 48 messages: word problems, source code, Russian and a model's answer. */
+export function loadConversations(): Buffer[] {
+  if (!corpus) return loadChats();
+  const problems = linesOf('real/ndjson/gsm8k-test.jsonl').map((line) =>
+    stringsIn(JSON.parse(line)),
+  );
+  const russian = stringsIn(JSON.parse(readCorpus('real/i18n/ru-RU.json').toString()));
+  const answer = linesOf('real/llm-chunks/openai-text.chunks.txt')
+    .map((line) => JSON.parse(line) as { choices: { delta: { content?: string } }[] })
+    .map(({ choices }) => choices[0]?.delta.content ?? '')
+    .join('');
+  const sources = readdirSync('bench/groups')
+    .sort()
+    .map((name) => readFileSync(`bench/groups/${name}`, 'utf8').slice(0, 3000));
+  const exchange = (i: number): string[] => [
+    ...problems[2 * i],
+    problems[2 * i + 1][0],
+    `${problems[2 * i + 1][1]}\n\n\`\`\`ts\n${sources[i % sources.length]}\n\`\`\``,
+    russian.slice(10 * i, 10 * i + 10).join('. '),
+    answer,
+  ];
+  return Array.from({ length: 8 }, (_, chat) => {
+    const texts = Array.from({ length: 8 }, (_, i) => exchange(8 * chat + i)).flat();
+    const messages = texts.map((content, i) => ({ role: i % 2 ? 'assistant' : 'user', content }));
+    return minified({ model: 'default', messages });
+  });
+}
+
+export const loadTablePages = (hasDates: boolean): Buffer[] =>
+  Array.from({ length: 8 }, () => minified(tablePage(hasDates)));
+
+export const loadShortReplies = (): Buffer[] =>
+  Array.from({ length: 64 }, () => minified(shortReply()));
+
+export const loadDoubles = (): Buffer[] => loadStandard(corpus ? 'canada' : 'floats');
+
 export const loadToolArguments = (...wish: Parameters<typeof toolArguments>): Buffer[] => [
   minified(toolArguments(...wish)),
 ];
@@ -99,7 +144,7 @@ export function loadEvents(): Buffer[] {
   const lines = corpus
     ? readdirSync(join(corpus, folder))
         .filter((name) => name.endsWith('.txt'))
-        .flatMap((name) => readCorpus(`${folder}/${name}`).toString().trim().split('\n'))
+        .flatMap((name) => linesOf(`${folder}/${name}`))
     : answerChunks(750).map((chunk) => JSON.stringify(chunk));
   const events = lines.map((line) => {
     const { type } = JSON.parse(line) as { type?: string };
