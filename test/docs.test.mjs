@@ -59,6 +59,8 @@ it('has no example in plain JavaScript', () => {
 it.for(examplesOf('ts'))('runs the example %s', ([, code], { skip }) => {
   const database = process.env.TAPEJSON_POSTGRES;
   skip(code.includes("from 'pg'") && !database, 'TAPEJSON_POSTGRES names no database');
+  const cache = process.env.TAPEJSON_VALKEY;
+  skip(code.includes("from 'ioredis'") && !cache, 'TAPEJSON_VALKEY names no server');
   const folder = newFolder();
   const checked = code.replace(/^( *)(.*); \/\/ => (.*)$/gm, '$1deepStrictEqual($2, $3);');
   expect(checked).not.toBe(code);
@@ -69,7 +71,7 @@ it.for(examplesOf('ts'))('runs the example %s', ([, code], { skip }) => {
   writeFileSync(join(folder, 'example.mjs'), program.code);
   execFileSync(process.execPath, ['example.mjs'], {
     cwd: folder,
-    env: { ...process.env, DATABASE_URL: database },
+    env: { ...process.env, DATABASE_URL: database, REDIS_URL: cache },
   });
 });
 

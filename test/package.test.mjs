@@ -12,7 +12,11 @@ it.each(['http', 'express', 'hono'])('gives import and require the same %s entry
   const entry = `tapejson/${name}`;
   const required = createRequire(import.meta.url)(entry);
   expect({ ...(await import(entry)) }).toEqual({ ...required });
-  expect(Object.keys(required)).toEqual(name === 'http' ? ['readDocument', 'readJson'] : ['json']);
+  expect(Object.keys(required)).toEqual(
+    name === 'http'
+      ? ['readDocument', 'readJson']
+      : ['json', ...(name === 'hono' ? ['replies'] : [])],
+  );
 });
 
 it('names each error code by itself', () => {

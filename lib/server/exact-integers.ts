@@ -2,20 +2,23 @@
 // Fastify compiles from a response schema. The serializer gets a random safe integer as a placeholder
 // for each, and the placeholders in its output are then replaced with the real digits.
 import { types } from '../base/host.js';
-import type { JsonElement } from '../index.js';
+import { MAX_DEPTH as MAX_PARSE_DEPTH } from '../base/options.js';
+import { parse, type JsonElement } from '../index.js';
+import { exactJsonOf } from '../write/exact.js';
+import { hasExactJson } from './reply-body.js';
 
 /** `isPlain` gives up at this depth, because the value may have a cycle. */
 const MAX_DEPTH = 32;
 /** Every integer from 2^52 up to 2^53 is safe and has 16 digits. */
 const MIN_PLACEHOLDER = 2 ** 52;
 
-/** Every copy of the library marks the `toJSON` of its elements and nodes: see write/exact.ts. */
-function isElementOrNode(value: object): value is Pick<JsonElement, 'value'> {
-  const { toJSON } = value as { toJSON?: unknown };
-  return typeof toJSON === 'function' && Symbol.for('tapejson.exactJson') in toJSON;
+/** The value of an element or a node, or of a `rawJson`, which has only its text. */
+function exactValueOf(owner: { toJSON: object } & Partial<Pick<JsonElement, 'value'>>): unknown {
+  if (owner.value) return owner.value({ numbers: 'bigint' });
+  return parse(exactJsonOf(owner, owner.toJSON)!, { numbers: 'bigint', maxDepth: MAX_PARSE_DEPTH });
 }
 
-/** True only if the value contains no bigint, element or node, and so needs no placeholders. */
+/** True only if the value contains no bigint, element, node or `rawJson`, and so needs no placeholders. */
 function isPlain(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null)
     return typeof value !== 'bigint' && typeof value !== 'function';
@@ -37,7 +40,7 @@ class Placeholders {
   view(value: unknown): unknown {
     if (typeof value === 'bigint') return this.#numberFor(value);
     if (typeof value !== 'object' || value === null || types.isDate(value)) return value;
-    if (isElementOrNode(value)) return this.view(value.value({ numbers: 'bigint' }));
+    if (hasExactJson(value)) return this.view(exactValueOf(value));
     if (Array.isArray(value)) return value.map((item) => this.view(item));
     if (types.isBoxedPrimitive(value) || 'rawJSON' in value) return value;
     // A proxy may not change the members of a frozen target, so the target is an empty object.

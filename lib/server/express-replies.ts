@@ -2,6 +2,7 @@
 // They follow https://github.com/expressjs/express/blob/master/lib/response.js
 import type { Replacer } from '../../types/options.js';
 import { stringify } from '../index.js';
+import { hasJsonText, replyBody } from './reply-body.js';
 
 type Send = (this: Response, ...all: unknown[]) => unknown;
 
@@ -10,10 +11,20 @@ interface Response {
   readonly req: { query?: Record<string, unknown> };
   get(header: string): unknown;
   set(header: string, value: string): unknown;
-  send(body: string): unknown;
+  send: Send;
   json?: Send;
   jsonp?: Send;
 }
+
+const JSON_TYPE = 'application/json; charset=utf-8';
+
+/** What the source of each of Express's own methods contains. */
+const SIGNS = {
+  json: /json replacer[^]*json spaces/,
+  jsonp: /json replacer[^]*json spaces/,
+  send: /etag fn[^]*\.fresh/,
+};
+type Method = keyof typeof SIGNS;
 
 const asEscape = (character: string): string =>
   `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -27,9 +38,17 @@ function serialize({ app }: Response, value: unknown): string {
   return app.get('json escape') ? json.replace(/[<>&]/g, asEscape) : json;
 }
 
+/** Express corrects the charset only for a string, and an app's wrapper of `send` may expect one. */
+function takesBytes(response: Response): boolean {
+  const { app } = response;
+  if (app.get('json replacer') || app.get('json spaces') || app.get('json escape')) return false;
+  if ((response.get('Content-Type') ?? JSON_TYPE) !== JSON_TYPE) return false;
+  return !Object.hasOwn(response, 'send') && !inherited(response, 'send')[1];
+}
+
 function sendJson(response: Response, value: unknown): unknown {
-  const json = serialize(response, value);
-  if (!response.get('Content-Type')) response.set('Content-Type', 'application/json');
+  const json = takesBytes(response) ? replyBody(value) : serialize(response, value);
+  if (!response.get('Content-Type')) response.set('Content-Type', JSON_TYPE);
   return response.send(json);
 }
 
@@ -51,19 +70,18 @@ const isOwnCache = new WeakMap<Send, boolean>();
  * Recognizes Express's own method by its source. We must not bypass an app's wrapper around it,
  * which may redact values.
  */
-function isExpressOwn(send: Send | undefined): boolean {
+function isExpressOwn(send: Send | undefined, name: Method): boolean {
   if (!send) return false;
-  if (!isOwnCache.has(send))
-    isOwnCache.set(send, /json replacer[^]*json spaces/.test(String(send)));
+  if (!isOwnCache.has(send)) isOwnCache.set(send, SIGNS[name].test(String(send)));
   return isOwnCache.get(send)!;
 }
 
 /** Returns the method that ours shadows, and whether the app has overridden that method. */
-function inherited(response: Response, name: 'json' | 'jsonp'): [Send, boolean] {
+function inherited(response: Response, name: Method): [Send, boolean] {
   const app = Object.getPrototypeOf(response) as Response;
   let base = app;
   while (name in Object.getPrototypeOf(base)) base = Object.getPrototypeOf(base) as Response;
-  return [app[name]!, app[name] !== base[name] || !isExpressOwn(base[name])];
+  return [app[name]!, app[name] !== base[name] || !isExpressOwn(base[name], name)];
 }
 
 /** Express's method still handles values with no JSON text, and Express 4's `json(status, value)`. */
@@ -71,7 +89,7 @@ function replacementFor(name: 'json' | 'jsonp', send: typeof sendJson): Send {
   return function (...all) {
     // Entering a mounted app changes the response's prototype, so this is looked up at each call.
     const [original, isOverridden] = inherited(this, name);
-    const isOurs = all.length === 1 && !['undefined', 'function', 'symbol'].includes(typeof all[0]);
+    const isOurs = all.length === 1 && hasJsonText(all[0]);
     return isOurs && !isOverridden ? send(this, all[0]) : original.apply(this, all);
   };
 }

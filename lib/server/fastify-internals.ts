@@ -12,6 +12,7 @@ export interface InstalledParser {
 const contextOf = internalMember<{
   _parserOptions?: { limit?: number | null };
   serializerCompiler?: unknown;
+  onSend?: { name: string }[] | null;
 }>('fastify.context');
 const parsersOf = internalMember<{
   existingParser(type: string | RegExp): boolean;
@@ -21,6 +22,7 @@ const schemasOf = internalMember<{ isCustomSerializerCompiler?: boolean }>(
   'fastify.schemaController',
 );
 const serializerOfReply = internalMember('fastify.reply.serializer');
+const trailersOf = internalMember('fastify.reply.trailers');
 const serializerOfScope = internalMember('fastify.replySerializerDefault');
 
 /** A cache key for the request's route. `routeOptions` is rebuilt on every access, which is slow. */
@@ -45,6 +47,14 @@ export function installedParser(
 /** The function passed to `reply.serializer` or `setReplySerializer`, if any. */
 export function serializerOf(reply: FastifyReply): unknown {
   return serializerOfReply(reply) ?? serializerOfScope(contextOf(reply.request));
+}
+
+/** Whether a trailer's function, or an `onSend` hook without this name, may get the payload. */
+export function isPayloadObserved(reply: FastifyReply, ownHook: string): boolean {
+  const hooks = contextOf(reply.request)?.onSend;
+  if (hooks === undefined || trailersOf(reply) !== null) return true;
+  // Fastify keeps a bound copy of each hook.
+  return hooks !== null && hooks.some(({ name }) => name !== `bound ${ownHook}`);
 }
 
 /** Whether the route's response schemas are compiled by fast-json-stringify, Fastify's default. */

@@ -14,6 +14,8 @@ import { charsetOf, codingOf, type HasHeaders } from './headers.js';
 import { Upload, type Body } from './receive.js';
 import { encodingOf, headOf, RequestReader } from './request-reader.js';
 
+export { replies } from './hono-replies.js';
+
 /** The options of `readJson`, without `reviver`. The decoder is the first argument of `json`. */
 export interface JsonOptions extends Omit<BodyOptions, 'decoder' | 'reviver'> {
   /** Checks the decompressed bytes before they are parsed, such as a signature. Receives `c.req.raw`. */
