@@ -67,6 +67,8 @@ const arenaH = cpp('tape/arena.h');
 const planH = cpp('walk/plan.h');
 const programH = cpp('value/program.h');
 const tapeH = cpp('tape/tape.h');
+const tokensTs = ts('addon/tokens');
+const tokensH = cpp('write/tokens.h');
 const walkerH = cpp('walk/walker.h');
 const ENUMS_32 = cpp('base/status.h') + cpp('parse/framing.h') + programH;
 
@@ -80,6 +82,7 @@ describe('enums have the same names and values', () => {
     ['PlanNode', layout, planH],
     ['Accepts', ts('decode/selection'), planH],
     ['Tag', tapeTs, tapeH],
+    ...['TokenKind', 'Literal', 'TokenBits', 'TokenLimit'].map((name) => [name, tokensTs, tokensH]),
   ])('%s', (name, typescript, native) => {
     expect(Object.keys(enumOf(native, name)).length).toBeGreaterThan(1);
     expect(enumOf(typescript, name)).toEqual(enumOf(native, name));
@@ -119,6 +122,12 @@ describe('structs have the same fields at the same offsets', () => {
   it("a program's header", () => {
     const { fields, words } = structOf(programH, 'ProgramHeader');
     expect(enumOf(layout, 'ProgramField')).toEqual({ ...fields, Length: words });
+  });
+
+  it("a token list's header", () => {
+    const { fields, words } = structOf(tokensH, 'TokenHeader');
+    delete fields.Unused;
+    expect(enumOf(tokensTs, 'TokenField')).toEqual({ ...fields, Length: words });
   });
 
   it('a plan node and its slots', () => {

@@ -77,7 +77,7 @@ export interface Addon {
   /**
    * Writes the program for what the plan selects from a text, under the settings in the program's
    * header. Returns the strings as `program` does, or `undefined` to bail out. If the root is
-   * `PlanNode.Skip`, it only validates the text, and returns all of it as one string.
+   * `PlanNode.Skip`, it only validates the text, and returns `true`.
    */
   walk(
     text: Uint8Array,
@@ -86,6 +86,12 @@ export interface Addon {
     plan?: ArrayBuffer,
     eventTable?: ArrayBuffer,
   ): Strings;
+
+  /**
+   * Writes the JSON text of a list of tokens, which lib/addon/tokens.ts describes. `text` has their
+   * strings. Returns the offset of the end in `out`, or -1 when out of memory.
+   */
+  write(tokens: ArrayBuffer, text: string, out: Uint8Array): number;
 
   /**
    * `out` must be padded and as long as `text`. Returns the size written, or -1 for an unclosed

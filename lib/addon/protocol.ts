@@ -1,7 +1,7 @@
 // Constants shared with the addon. test/constants.test.mjs checks that the C++ has the same values.
 
 /** Raise this, here and in native/binding/addon.cpp, when an older binary would no longer do. */
-export const ABI_VERSION = 1;
+export const ABI_VERSION = 2;
 
 export const enum Status {
   Ok = 0,

@@ -5,6 +5,7 @@ import { ABI_VERSION, ArenaField, Status } from '../addon/protocol.js';
 import { minify, prettify } from './layout.js';
 import { decode, encode, measure } from './text.js';
 import { bailOut, walk } from './walk.js';
+import { write } from './write.js';
 
 /** Always bails out, so that the careful reader parses the text, or each document of a batch. */
 function parse(text: Uint8Array, arena: ArrayBuffer): void {
@@ -54,6 +55,7 @@ export const fallback: Addon = {
   findStart: () => -1,
   program: (_arena, program) => bailOut(program),
   walk,
+  write,
   minify,
   prettify,
   encode,

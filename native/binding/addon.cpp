@@ -7,7 +7,7 @@ namespace tapejson {
 namespace {
 
 // lib/addon/load.ts refuses a binary whose number is not that of lib/addon/protocol.ts.
-constexpr uint32_t kAbiVersion = 1;
+constexpr uint32_t kAbiVersion = 2;
 
 struct Export {
   const char* name;
@@ -27,6 +27,7 @@ constexpr Export kExports[] = {
     {"findStart", js::findStart},
     {"program", js::program},
     {"walk", js::walk},
+    {"write", js::write},
     {"minify", js::minify},
     {"prettify", js::prettify},
     {"encode", js::encode},

@@ -28,6 +28,7 @@ napi_value program(napi_env env, napi_callback_info info);
 napi_value walk(napi_env env, napi_callback_info info);
 
 // layout.cpp
+napi_value write(napi_env env, napi_callback_info info);
 napi_value minify(napi_env env, napi_callback_info info);
 napi_value prettify(napi_env env, napi_callback_info info);
 
