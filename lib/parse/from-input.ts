@@ -1,6 +1,6 @@
 // Chooses the path from an input to its value: `JSON.parse`, the walk, or the slow path.
 import type { Failure, Result } from '../../types/failure.js';
-import { isNative } from '../addon/load.js';
+import { addon, isNative } from '../addon/load.js';
 import { toError } from '../base/errors.js';
 import { slowPaths, type Origin } from '../base/loader.js';
 import type { ParseSettings } from '../base/options.js';
@@ -51,7 +51,8 @@ const mayWalk = (settings: ParseSettings): boolean =>
  */
 function delegateBytes(bytes: Uint8Array, settings: ParseSettings): unknown {
   if (settings.numbers !== 'number' || !isCold(bytes.length)) return undefined;
-  const text = walkText(bytes, settings, VALIDATE_ONLY) as string | undefined;
+  const isValid = walkText(bytes, settings, VALIDATE_ONLY) !== undefined;
+  const text = isValid ? addon.decode(bytes, 0, bytes.length) : undefined;
   return text === undefined ? undefined : tryJsonParse(text);
 }
 

@@ -32,7 +32,7 @@ export interface Batch {
 }
 
 export const WHOLE_VALUE: Plan = { root: PlanNode.Whole, words: undefined };
-/** The walk only validates the text, and returns all of it as a string. */
+/** The walk only validates the text: any result but `undefined` means that it is valid. */
 export const VALIDATE_ONLY: Plan = { root: PlanNode.Skip, words: undefined };
 
 const MAX_SCRATCH_CHARACTERS = 1 << 20;

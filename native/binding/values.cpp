@@ -71,7 +71,7 @@ napi_value program(napi_env env, napi_callback_info info) {
 }
 
 // Writes the program into the ArrayBuffer that JS passed, and returns only its strings. If the
-// plan's root is kSkip (validate only), returns the whole text. Returns undefined to bail out.
+// plan's root is kSkip (validate only), returns `true`. Returns undefined to bail out.
 napi_value walk(napi_env env, napi_callback_info info) {
   Call<5> call(env, info);
   const Text input = call.text(0);
@@ -86,8 +86,7 @@ napi_value walk(napi_env env, napi_callback_info info) {
       tapejson::walk(state.parsing, state.walking, state.writing, text, plan, strings, program);
   if (program.header->status != Status::kOk) return nullptr;
   if (program.header->root != PlanNode::kSkip) return strings.all(count, call[2]);
-  if (text.size >= ProgramWriter::kStringByteLimit || !strings.utf8(0, text)) return nullptr;
-  return strings.all(1, call[2]);
+  return Napi::Boolean::New(env, true);
 }
 
 }  // namespace tapejson::js
