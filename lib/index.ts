@@ -9,6 +9,7 @@ export { streamEvents, type EventStream } from './stream/events/stream-events.js
 export { ErrorCode } from './base/errors.js';
 export { JsonError, JsonSyntaxError } from './base/errors.js';
 export { activeImplementation, implementations, setActiveImplementation } from './addon/kernels.js';
+export { rawJson, type RawJson } from './write/raw-json.js';
 export { minify, prettify } from './write/format.js';
 export { parse, tryParse } from './parse/parse.js';
 export { parseFile } from './parse/slow-path.js';

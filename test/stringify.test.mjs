@@ -95,7 +95,7 @@ describe('stringify', () => {
     );
   });
 
-  it('reads a getter twice at most, and sees what a toJSON has changed', () => {
+  it('reads a getter once, and sees what a toJSON has changed', () => {
     let reads = 0;
     const counted = {
       get a() {
@@ -104,7 +104,7 @@ describe('stringify', () => {
     };
     const later = { b: 1 };
     const value = [[[counted, { toJSON: () => ((later.b = 2n), 0) }]], later];
-    expect([stringify(value), reads]).toEqual(['[[[{"a":1},0]],{"b":2}]', 2]);
+    expect([stringify(value), reads]).toEqual(['[[[{"a":1},0]],{"b":2}]', 1]);
   });
 
   it('names the place of a cycle, however deep', () => {

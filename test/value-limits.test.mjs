@@ -262,7 +262,7 @@ describe('in a small heap', { tags: 'long' }, () => {
   it('editing fails before it would fill it', () => {
     expect(
       outcomes(
-        ({ edit, list }) => edit(list('0', 3e6)).size,
+        ({ edit, list }) => edit(list('0', 3e6)).remove(0),
         ({ edit, list }) => Array.from(edit(list('[0]', 2e5)), (each) => each.get(0)),
         ({ edit, list }) => edit(list('0', 2e5)).format({ sortKeys: true }),
         ({ edit, list }) => edit(list('0/**/', 5e6), { syntax: 'jsonc' }).size,

@@ -17,6 +17,7 @@ import { keyOf, type Tree } from './tree.js';
 import { snapshot, write } from './writer.js';
 
 const LOSSLESS: WriterConfig = {
+  target: 'string',
   indent: '',
   sortKeys: false,
   replacer: undefined,

@@ -8,8 +8,8 @@ import { escapeSurrogates, textOf } from '../text/utf8.js';
 const EXACT_JSON = Symbol.for('tapejson.exactJson');
 const SAVE_JSON = Symbol.for('tapejson.saveJson');
 
-/** Longer JSON is returned as UTF-8, since it may not fit in a string. */
-const MAX_STRING_BYTES = 1 << 24;
+/** Longer JSON is returned as UTF-8, which the writer only has to copy. */
+const MAX_STRING_BYTES = 1 << 15;
 
 interface Hooks {
   [EXACT_JSON]?: (owner: unknown) => string | Buffer;

@@ -3,51 +3,53 @@ import type { OutputBuffer } from '../../types/values.js';
 import { JsonError } from '../base/errors.js';
 import { MAX_BYTES } from '../base/options.js';
 import { allocateUnsafe, joinInto } from '../memory/allocate.js';
-import { textOf } from '../text/utf8.js';
+import { toOutput } from '../memory/buffers.js';
+import { paceCollections } from '../memory/pacing.js';
+import { decodeText } from '../text/utf8.js';
 import type { WriterConfig } from './convert.js';
+import { Output } from './output.js';
 import { Pause, Serializer } from './serializer.js';
 
-/** The approximate length of one piece of output, and so of one `JSON.stringify` call. */
-const PIECE_LENGTH = 1 << 22;
+/** A longer output is collected in pieces, so that the reused buffer stays small. */
+const PIECE_BYTES = 1 << 20;
 
-/** Returns the output if it is a single piece. Otherwise passes each piece to `take`. */
-function inPieces(
-  value: unknown,
-  config: WriterConfig,
-  take: (piece: string | Buffer) => void,
-): string | undefined {
-  const serializer = new Serializer(config, PIECE_LENGTH);
-  serializer.begin(value);
-  let pause = serializer.advance();
-  if (pause === Pause.Done) return serializer.text;
-  for (; ; pause = serializer.advance()) {
-    take(serializer.text);
-    if (serializer.bytes) take(serializer.bytes);
-    if (pause === Pause.Done) return undefined;
-    serializer.text = '';
+/** Finishes a value whose first piece ended with `pause`. */
+function joinPieces(serializer: Serializer, output: Output, pause: Pause): OutputBuffer {
+  const pieces: Buffer[] = [];
+  for (let size = 0; ; pause = serializer.advance(output, PIECE_BYTES)) {
+    const written = output.writeTokens();
+    pieces.push(toOutput(written.view()));
+    if (serializer.bytes) pieces.push(serializer.bytes);
+    size += written.length + (serializer.bytes?.length ?? 0);
+    if (size > MAX_BYTES)
+      throw new JsonError({ code: 'CAPACITY', message: 'The text is larger than 4 GiB.' });
+    if (pause === Pause.Done) return joinInto(allocateUnsafe(size), pieces) as OutputBuffer;
+    written.length = 0;
     serializer.bytes = undefined;
   }
 }
 
-/** The output as a string if it is a single piece, and else as bytes. */
-function serializeEither(value: unknown, config: WriterConfig): string | OutputBuffer {
-  const pieces: Buffer[] = [];
-  let size = 0;
-  const text = inPieces(value, config, (piece) => {
-    pieces.push(typeof piece === 'string' ? Buffer.from(piece) : piece);
-    if ((size += pieces[pieces.length - 1].length) > MAX_BYTES)
-      throw new JsonError({ code: 'CAPACITY', message: 'The text is larger than 4 GiB.' });
-  });
-  return text ?? (joinInto(allocateUnsafe(size), pieces) as OutputBuffer);
+function write(value: unknown, config: WriterConfig, asString: boolean): string | OutputBuffer {
+  const serializer = new Serializer(config);
+  const output = Output.take();
+  try {
+    serializer.begin(value);
+    const pause = serializer.advance(output, PIECE_BYTES);
+    const joined = pause === Pause.Done ? undefined : joinPieces(serializer, output, pause);
+    const { bytes, length } = joined
+      ? { bytes: joined, length: joined.length }
+      : output.writeTokens();
+    if (joined || !asString) paceCollections(length);
+    return asString
+      ? decodeText(bytes, 0, length)
+      : (joined ?? toOutput(bytes.subarray(0, length)));
+  } finally {
+    output.release();
+  }
 }
 
-/** A long text is decoded in one step, because V8 would later copy a joined one with no heap check. */
-export function serialize(value: unknown, config: WriterConfig): string {
-  const output = serializeEither(value, config);
-  return typeof output === 'string' ? output : textOf(output);
-}
+export const serialize = (value: unknown, config: WriterConfig): string =>
+  write(value, config, true) as string;
 
-export function serializeToBytes(value: unknown, config: WriterConfig): OutputBuffer {
-  const output = serializeEither(value, config);
-  return typeof output === 'string' ? Buffer.from(output) : output;
-}
+export const serializeToBytes = (value: unknown, config: WriterConfig): OutputBuffer =>
+  write(value, config, false) as OutputBuffer;

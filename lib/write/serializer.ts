@@ -1,23 +1,20 @@
-// An iterative `JSON.stringify` that can pause between any two values. It hands every plain subtree
-// (see prescan.ts) to the built-in `JSON.stringify`.
+// `JSON.stringify`'s traversal, which can pause between any two values. It reads each value once, in
+// the standard's order, and leaves escaping and formatting to the addon (output.ts).
+import { Literal, TokenBits, TokenKind } from '../addon/tokens.js';
 import { MAX_DEPTH } from '../base/options.js';
 import { describeValue } from '../base/wording.js';
 import { describePointer, joinPointer } from '../document/pointer.js';
-import { toOutput } from '../memory/buffers.js';
 import { encodeText } from '../text/encode.js';
-import { textOf } from '../text/utf8.js';
-import { convert, Verbatim, type WriterConfig } from './convert.js';
-import { indentText } from './layout.js';
-import { Prescan } from './prescan.js';
-import { endOfPiece, escapePiece, MAX_PIECE_LENGTH, needsNoEscapes, quote } from './quote.js';
-import { After, writtenKey, type WrittenKey } from './written-keys.js';
+import { convert, isPlainDate, timeOf, Verbatim, type WriterConfig } from './convert.js';
+import { MAX_TEXT_LENGTH, MAX_WORDS, type Output } from './output.js';
+import { endOfPiece } from './quote.js';
 
 export const enum Pause {
   /** The whole value has been written. */
   Done,
-  /** `text` has reached the chunk length. */
+  /** The output has reached the size that was asked for. */
   Full,
-  /** `bytes` is set. Output it after `text`. */
+  /** `bytes` is set. It follows the output so far. */
   Bytes,
   /** The next item of `source` is needed: call `feed` or `endSource`. */
   Waiting,
@@ -26,335 +23,320 @@ export const enum Pause {
 const enum Kind {
   Object,
   Array,
-  /** An async iterable. */
+  /** An async iterable. Like `Root`, its frame has one child at a time, in `item`. */
   Source,
-  /** A string longer than `MAX_PIECE_LENGTH`. */
-  Text,
+  Root,
+  /** A string longer than `MAX_TEXT_LENGTH`. */
+  LongString,
 }
 
 /** Cycle detection scans the stack up to this depth, and keeps deeper containers in a `Set`. */
 const MAX_SCANNED_DEPTH = 24;
-const MAX_MEMBERS_PER_RUN = 256;
+/** Stored JSON of this size is handed to the caller, which saves copying it into the output. */
+const MIN_SEPARATE_BYTES = 1 << 14;
 const NO_KEYS: readonly string[] = [];
 
-const mayBeBoxed = (value: object): boolean =>
-  !Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype;
-
-/** A stack frame: a container or a long string that is partly written. */
-class Frame {
-  /** The number of children, or of a string's characters, consumed so far. */
+/** A container or a long string that is partly written. */
+export class Frame {
+  /** How many children, or characters of a string, have been read. */
   done = 0;
-  isEmpty = true;
-  /** The key at which the prescan stopped. The children before it are known to be plain. */
-  stopKey: unknown = undefined;
-  /** Read instead of `value` if the prescan has already run the getters. */
-  snapshot: object | undefined = undefined;
+  /** What the next child begins with: nothing, or `TokenBits.Comma`. */
+  comma = 0;
+  item: unknown = undefined;
   /** Whether the Node streams inside `value` have error listeners yet. */
   isGuarded = false;
 
   constructor(
+    readonly parent: Frame | undefined,
+    readonly depth: number,
     readonly kind: Kind,
     readonly value: unknown,
     readonly keys: readonly string[],
-    readonly size: number,
-    /** The line break and indentation before the closing bracket. Empty for minified output. */
+    public size: number,
+    /** The line break and indentation before each child. Empty for minified output. */
     readonly line: string,
+    /** For guessing the next key: see `KeyTable.idOf`. */
+    public context: number,
   ) {}
 
-  /** The key of the child that is being written; `undefined` for an async iterable. */
-  get currentKey(): string | number | undefined {
-    if (this.kind === Kind.Source) return undefined;
+  /** The key of the child that is being written. */
+  get key(): string | number {
+    if (this.kind === Kind.Root) return '';
     return this.kind === Kind.Object ? this.keys[this.done - 1] : this.done - 1;
+  }
+
+  /** Whether that child is a member of `value`. */
+  get holdsChild(): boolean {
+    return this.kind <= Kind.Array;
   }
 }
 
 export class Serializer {
-  /** The output so far. The caller takes it and resets it. */
-  text = '';
+  /** Not the caller's to keep: it may be the memory of a `RawJson`. */
   bytes: Buffer | undefined = undefined;
-  readonly stack: Frame[] = [];
+  top: Frame | undefined = undefined;
+  /** What `convertChild` last returned, if that is to be written unchanged. */
+  private verbatim: Verbatim | undefined = undefined;
   private deepContainers: Set<unknown> | undefined = undefined;
-  private readonly prescan: Prescan | undefined;
+  /** The line break at the root. */
+  private readonly line: string;
 
   constructor(
     private readonly config: WriterConfig,
-    /** `advance` pauses once `text` is this long. */
-    private readonly chunkLength: number,
     private readonly allowsAsync = false,
   ) {
-    // An inherited `toJSON` on arrays would be called on the temporary arrays of `writeItems`.
-    const canPrescan = !config.expand && !config.lossless && !('toJSON' in NO_KEYS);
-    this.prescan = canPrescan ? new Prescan(allowsAsync) : undefined;
+    this.line = config.indent && '\n';
   }
 
   /** Begins a document. */
   begin(value: unknown): void {
-    const line = this.config.indent === '' ? '' : '\n';
-    if (!this.writeChild(this.config.replacer && { '': value }, '', value, '', line))
-      throw this.cannotWrite(describeValue(value));
+    const holder = this.config.replacer && { '': value };
+    this.top = new Frame(undefined, 0, Kind.Root, holder, NO_KEYS, 1, '', 0);
+    this.top.item = value;
   }
 
-  /** Begins an array whose items come through `feed`. */
+  /** Begins an array whose items come through `feed`. The caller writes its opening bracket. */
   beginSource(): void {
-    this.push(Kind.Source, [], '[', this.config.indent === '' ? '' : '\n');
+    const line = this.line + this.config.indent;
+    this.top = new Frame(undefined, 1, Kind.Source, [], NO_KEYS, 0, line, 0);
   }
 
   /** The async iterable to read from after `Pause.Waiting`. */
   get source(): AsyncIterable<unknown> {
-    return this.stack[this.stack.length - 1].value as AsyncIterable<unknown>;
+    return this.top!.value as AsyncIterable<unknown>;
   }
 
   /** The values that have been read but not fully written, which may hold sources to close. */
   get unfinished(): unknown[] {
-    const values = this.stack.map((frame) => frame.snapshot ?? frame.value);
-    return [...values, this.prescan?.pendingSnapshots];
+    const values: unknown[] = [];
+    for (let frame = this.top; frame; frame = frame.parent) values.push(frame.value, frame.item);
+    return values;
   }
 
   feed(item: unknown): void {
-    const frame = this.stack[this.stack.length - 1];
-    this.writeItem(frame, frame.done++, item);
+    this.top!.item = item;
+    this.top!.size++;
   }
 
-  endSource(): void {
-    this.pop(this.stack[this.stack.length - 1]);
+  endSource(output: Output): void {
+    this.close(this.top!, output);
   }
 
-  advance(): Pause {
-    const { stack } = this;
+  /** Writes until the output has about `size` bytes, or something else calls for a pause. */
+  advance(output: Output, size: number): Pause {
     for (;;) {
+      const frame = this.top;
       if (this.bytes) return Pause.Bytes;
-      if (stack.length === 0) return Pause.Done;
-      if (this.text.length >= this.chunkLength) return Pause.Full;
-      const frame = stack[stack.length - 1];
-      if (frame.kind === Kind.Source) return Pause.Waiting;
-      if (frame.done >= frame.size) this.pop(frame);
-      else if (frame.kind === Kind.Object) this.writeMembers(frame);
-      else if (frame.kind === Kind.Array) this.writeItems(frame);
-      else this.writeStringPiece(frame, frame.value as string);
-    }
-  }
-
-  private writeStringPiece(frame: Frame, text: string): void {
-    this.text += escapePiece(text, frame.done, (frame.done = endOfPiece(text, frame.done)));
-  }
-
-  /** Writes a run of simple members, then one member of any kind, which may push a frame. */
-  private writeMembers(frame: Frame): void {
-    const { config } = this;
-    const object = (frame.snapshot ?? frame.value) as Record<string, unknown>;
-    const { keys, size } = frame;
-    const line = frame.line + config.indent;
-    const canInline = line === '' && config.replacer === undefined;
-    let { text } = this;
-    let { done } = frame;
-    let after = frame.isEmpty ? After.Nothing : After.Comma;
-    let value: unknown;
-    let key: WrittenKey | undefined;
-    // Most members are short strings or integers. This loop writes each with two concatenations.
-    for (const stop = Math.min(size, done + MAX_MEMBERS_PER_RUN); done < stop; key = undefined) {
-      value = object[keys[done]];
-      key = writtenKey(keys[done++]);
-      if (!canInline || key.key === frame.stopKey) break;
-      if (typeof value === 'string' && needsNoEscapes(value)) {
-        text = text + key.piece(after, true) + value;
-        after = After.QuoteAndComma;
-      } else if (Number.isInteger(value) && (value !== 0 || !config.lossless)) {
-        text = text + key.piece(after, false) + `${value as number}`;
-        after = After.Comma;
+      if (frame === undefined) return Pause.Done;
+      if (output.isFull) output.writeTokens();
+      if (output.size >= size) return Pause.Full;
+      if (frame.done >= frame.size) {
+        frame.item = undefined;
+        if (frame.kind === Kind.Source) return Pause.Waiting;
+        this.close(frame, output);
+      } else if (frame.kind === Kind.LongString) {
+        const [text, start] = [frame.value as string, frame.done];
+        frame.done = endOfPiece(text, start, MAX_TEXT_LENGTH);
+        output.addText(TokenKind.Escaped, text.slice(start, frame.done));
       } else {
-        break;
+        this.writeChildren(frame, output);
       }
     }
-    this.text = after === After.QuoteAndComma ? `${text}"` : text;
-    frame.done = done;
-    frame.isEmpty = after === After.Nothing;
-    if (key !== undefined) this.writeMember(frame, key, value, line);
   }
 
-  private writeMember(frame: Frame, written: WrittenKey, value: unknown, line: string): void {
-    const { key } = written;
-    const before =
-      line === ''
-        ? written.piece(frame.isEmpty ? After.Nothing : After.Comma, false)
-        : `${frame.isEmpty ? '' : ','}${line}${written.quoted}: `;
-    const isPlain = frame.stopKey !== undefined && !this.reachesStopKey(frame, key);
-    const wrote = isPlain
-      ? this.writePlain(value, before, line)
-      : this.writeChild(frame.value, key, value, before, line);
-    if (wrote) frame.isEmpty = false;
-    else if (this.config.lossless) throw this.cannotWrite(describeValue(value));
-  }
+  /**
+   * Writes children, into and out of containers, until the tokens are full or a rare value comes.
+   * The output's state is kept in locals: storing each new string in an old object costs a quarter
+   * of the time under Node 26.
+   */
+  private writeChildren(frame: Frame, output: Output): void {
+    const { words, doubles, keys: keyTable } = output;
+    const { config } = this;
+    const isStandard = config.replacer === undefined && !config.lossless;
+    let { wordCount: at, text } = output;
+    let verbatim: Verbatim | undefined;
 
-  /** Whether the prescan stopped at this child. If so, clears `stopKey`. */
-  private reachesStopKey(frame: Frame, key: string | number): boolean {
-    if (frame.stopKey !== key) return false;
-    frame.stopKey = undefined;
-    return true;
-  }
+    while (at < MAX_WORDS && text.length < MAX_TEXT_LENGTH) {
+      const { kind, line } = frame;
+      const index = frame.done;
+      if (index >= frame.size) {
+        if (kind > Kind.Array || line !== '' || frame.depth > MAX_SCANNED_DEPTH) break;
+        words[at++] = TokenKind.Literal;
+        words[at++] = kind === Kind.Object ? Literal.CloseObject : Literal.CloseArray;
+        frame = this.top = frame.parent!;
+        continue;
+      }
 
-  /** Writes a run of plain items with one `JSON.stringify` call, then the item that ended the run. */
-  private writeItems(frame: Frame): void {
-    const { prescan } = this;
-    const array = frame.value as unknown[];
-    if (!prescan) return this.writeItem(frame, frame.done, array[frame.done++]);
-    const run: unknown[] = [];
-    let next: unknown;
-    let stopped = false;
-    prescan.budget = this.chunkLength;
-    while (frame.done < frame.size && !stopped && prescan.budget > 0) {
-      const position = frame.done++;
-      next = array[position];
-      prescan.budget -= 4;
-      if (frame.stopKey !== undefined) stopped = this.reachesStopKey(frame, position);
-      else stopped = !this.isPlain(next);
-      if (!stopped) run.push(next);
+      frame.done = index + 1;
+      let key = '';
+      let value: unknown;
+      if (kind === Kind.Object)
+        value = (frame.value as Record<string, unknown>)[(key = frame.keys[index])];
+      else value = kind === Kind.Array ? (frame.value as unknown[])[index] : frame.item;
+
+      let isDate = false;
+      if (!isStandard) {
+        value = this.convertChild(frame, value, toJsonOf(value));
+      } else if (typeof value === 'object') {
+        if (value !== null) {
+          const { toJSON } = value as { toJSON?: unknown };
+          if (toJSON !== undefined) isDate = isPlainDate(value, toJSON);
+          if (toJSON === undefined ? !isOrdinary(value) : !isDate)
+            value = this.convertChild(frame, value, toJSON);
+        }
+      } else if (
+        typeof value !== 'string' &&
+        typeof value !== 'number' &&
+        typeof value !== 'boolean'
+      ) {
+        value = this.convertChild(frame, value, toJsonOf(value));
+      }
+      if (value === undefined) continue;
+
+      let first = frame.comma;
+      frame.comma = TokenBits.Comma;
+      if (line !== '') {
+        words[at++] = first | TokenKind.Text;
+        words[at++] = line.length;
+        text += line;
+        first = 0;
+      }
+      if (kind === Kind.Object) {
+        const id = keyTable.idOf(key, frame.context);
+        frame.context = id * 2;
+        if (id === 0) {
+          words[at++] = first | TokenKind.Key;
+          words[at++] = key.length;
+          text += key;
+          first = 0;
+        }
+        first |= (id << TokenBits.KeyShift) | (line === '' ? 0 : TokenBits.Space);
+      }
+
+      if (typeof value === 'string') {
+        if (value.length > MAX_TEXT_LENGTH) {
+          words[at++] = first | TokenKind.Literal;
+          words[at++] = Literal.Quote;
+          this.top = new Frame(frame, 0, Kind.LongString, value, NO_KEYS, value.length, '', 0);
+          break;
+        }
+        words[at++] = first | TokenKind.String;
+        words[at++] = value.length;
+        text += value;
+      } else if (typeof value === 'number' && (value | 0) === value) {
+        words[at++] = first | TokenKind.Integer;
+        words[at++] = value;
+      } else if (typeof value === 'number' || isDate) {
+        words[at] = first | (isDate ? TokenKind.Date : TokenKind.Double);
+        doubles[(at >> 1) + 1] = isDate ? timeOf(value as object) : (value as number);
+        at += 4;
+      } else if (typeof value === 'boolean' || value === null) {
+        words[at++] = first | TokenKind.Literal;
+        words[at++] = value === null ? Literal.Null : value ? Literal.True : Literal.False;
+      } else if (value === this.verbatim) {
+        words[at++] = first | TokenKind.Literal;
+        words[at++] = Literal.Nothing;
+        verbatim = this.verbatim;
+        break;
+      } else {
+        frame = this.top = this.open(frame, value as object);
+        words[at++] = first | TokenKind.Literal;
+        words[at++] = frame.kind === Kind.Object ? Literal.OpenObject : Literal.OpenArray;
+      }
     }
-    if (run.length > 0) {
-      const json = this.stringifyPlain(run, frame.line);
-      this.text += (frame.isEmpty ? '' : ',') + json.slice(1, -1 - frame.line.length);
-      frame.isEmpty = false;
-    }
-    if (stopped) this.writeItem(frame, frame.done - 1, next);
+    output.wordCount = at;
+    output.text = text;
+    if (verbatim) this.writeVerbatim(verbatim, frame.line || this.line, output);
   }
 
-  private writeItem(frame: Frame, position: number, value: unknown): void {
-    const line = frame.line + this.config.indent;
-    const before = frame.isEmpty ? line : `,${line}`;
-    frame.isEmpty = false;
-    if (this.writeChild(frame.value, position, value, before, line)) return;
-    if (this.config.lossless) throw this.cannotWrite(describeValue(value));
-    this.text += `${before}null`;
+  /** Returns what to write for the frame's current child, or `undefined` to leave it out. */
+  private convertChild(frame: Frame, child: unknown, toJSON: unknown): unknown {
+    const { config } = this;
+    const value = convert(config, frame.value, frame.key, child, toJSON);
+    const isMissing =
+      value === undefined || typeof value === 'function' || typeof value === 'symbol';
+    if (
+      isMissing
+        ? frame.kind === Kind.Root || config.lossless
+        : config.lossless && wouldBeLost(value)
+    )
+      throw cannotWrite(describeValue(config.lossless ? child : value), frame);
+    if (isMissing) return frame.kind === Kind.Object ? undefined : null;
+    if (typeof value === 'bigint') return (this.verbatim = new Verbatim(`${value}`));
+    if (config.lossless && Object.is(value, -0)) return (this.verbatim = new Verbatim('-0'));
+    if (value instanceof Verbatim) this.verbatim = value;
+    return value;
   }
 
-  /** Prescans a value, unless the last failed scan has already shown that it is not plain. */
-  private isPlain(value: unknown): boolean {
-    const prescan = this.prescan!;
-    const { failedPath } = prescan;
-    if (failedPath.length > 0) {
-      if (failedPath[failedPath.length - 1] === value) return false;
-      failedPath.length = 0;
-    }
-    return prescan.isPlain(value, 0);
+  private writeVerbatim(verbatim: Verbatim, line: string, output: Output): void {
+    const json = verbatim.laidOut(this.config.indent, line);
+    this.verbatim = undefined;
+    if (typeof json === 'string' && json.length <= MAX_TEXT_LENGTH)
+      return output.addText(TokenKind.Text, json);
+    const bytes = typeof json === 'string' ? encodeText(json) : json;
+    if (bytes.length >= MIN_SEPARATE_BYTES) this.bytes = bytes;
+    else output.writeTokens().append(bytes);
   }
 
-  private stringifyPlain(value: unknown, line: string): string {
-    if (line === '') return JSON.stringify(value);
-    const json = JSON.stringify(value, undefined, this.config.indent);
-    return line === '\n' ? json : json.replaceAll('\n', () => line);
-  }
-
-  /** Writes a plain value. Returns false if JSON omits it, as it does `undefined`. */
-  private writePlain(value: unknown, before: string, line: string): boolean {
-    if (typeof value !== 'object') return this.writeConverted(value, before, line);
-    this.text += before + this.stringifyPlain(value, line);
-    return true;
-  }
-
-  /** Writes a scalar or a plain subtree, or pushes a frame. False if JSON omits the value. */
-  private writeChild(
-    holder: unknown,
-    key: string | number,
-    value: unknown,
-    before: string,
-    line: string,
-  ): boolean {
-    const { prescan } = this;
-    if (prescan !== undefined && typeof value === 'object') {
-      prescan.budget = this.chunkLength;
-      if (this.isPlain(value)) return this.writePlain(value, before, line);
-      // The prescan went inside the value, so it has no `toJSON`, and `convert` can be skipped.
-      if (prescan.failedPath.length > 0 && !mayBeBoxed(value!))
-        return this.openContainer(value!, before, line);
-    } else if (prescan !== undefined && typeof value !== 'bigint' && typeof value !== 'function') {
-      return this.writeConverted(value, before, line);
-    }
-    return this.writeConverted(convert(this.config, holder, key, value), before, line);
-  }
-
-  private writeConverted(value: unknown, before: string, line: string): boolean {
-    let json: string;
-    if (typeof value === 'string') {
-      if (value.length > MAX_PIECE_LENGTH)
-        return this.push(Kind.Text, value, `${before}"`, '', NO_KEYS, value.length);
-      json = quote(value);
-    } else if (typeof value === 'number') {
-      if (this.config.lossless && !Number.isFinite(value)) return false;
-      if (this.config.lossless && Object.is(value, -0)) json = '-0';
-      else json = Number.isFinite(value) ? `${value}` : 'null';
-    } else if (typeof value === 'boolean' || typeof value === 'bigint' || value === null) {
-      json = `${value}`;
-    } else if (typeof value !== 'object') {
-      return false;
-    } else if (value instanceof Verbatim) {
-      json = this.indentVerbatim(value.json, line);
-    } else {
-      return this.openContainer(value, before, line);
-    }
-    this.text += before + json;
-    return true;
-  }
-
-  /** Returns the indented text. If `json` is a Buffer, sets `bytes` instead and returns `''`. */
-  private indentVerbatim(json: string | Buffer, line: string): string {
-    const isText = typeof json === 'string';
-    if (line === '' && isText) return json;
-    const laidOut = indentText(isText ? encodeText(json) : json, this.config.indent, line);
-    if (isText) return textOf(laidOut);
-    this.bytes = laidOut === json ? json : toOutput(laidOut);
-    return '';
-  }
-
-  private openContainer(value: object, before: string, line: string): boolean {
-    const { config, stack } = this;
-    let isCycle = this.deepContainers?.has(value) ?? false;
-    for (let i = Math.min(stack.length, MAX_SCANNED_DEPTH); i-- > 0;)
-      isCycle ||= stack[i].value === value;
-    if (isCycle) throw this.cannotWrite('a cycle');
-    if (stack.length >= MAX_DEPTH)
-      throw new RangeError('The value is nested more than 100,000 deep.');
+  private open(parent: Frame, value: object): Frame {
+    const { config } = this;
+    const depth = parent.depth + 1;
+    if (depth > MAX_SCANNED_DEPTH) this.addDeepContainer(value, parent);
+    for (let frame = depth > MAX_SCANNED_DEPTH ? undefined : parent; frame; frame = frame.parent)
+      if (frame.value === value) throw cannotWrite('a cycle', parent);
+    const line = config.indent && (parent.line || this.line) + config.indent;
+    const context = parent.context | 1;
     if (Array.isArray(value))
-      return this.push(Kind.Array, value, `${before}[`, line, NO_KEYS, value.length);
+      return new Frame(parent, depth, Kind.Array, value, NO_KEYS, value.length, line, context);
     if (this.allowsAsync && Symbol.asyncIterator in value)
-      return this.push(Kind.Source, value, `${before}[`, line);
-    // The content of a Map, a Set or a Promise would be lost, since `Object.keys` cannot see it.
-    if (config.lossless && Object.prototype.toString.call(value) !== '[object Object]')
-      return false;
-    const keys = config.keys ?? Object.keys(value);
-    const ordered = config.sortKeys ? keys.toSorted() : keys;
-    return this.push(Kind.Object, value, `${before}{`, line, ordered, keys.length);
+      return new Frame(parent, depth, Kind.Source, value, NO_KEYS, 0, line, context);
+    const listed = config.keys ?? Object.keys(value);
+    const keys = config.sortKeys ? listed.toSorted() : listed;
+    return new Frame(parent, depth, Kind.Object, value, keys, keys.length, line, context);
   }
 
-  private push(
-    kind: Kind,
-    value: unknown,
-    text: string,
-    line: string,
-    keys = NO_KEYS,
-    size = 0,
-  ): true {
-    const frame = new Frame(kind, value, keys, size, line);
-    const path = this.prescan?.failedPath;
-    if (path !== undefined && path.length > 0 && path[path.length - 1] === value) {
-      path.pop();
-      frame.stopKey = path.pop();
+  private addDeepContainer(value: object, parent: Frame): void {
+    if (parent.depth >= MAX_DEPTH)
+      throw new RangeError('The value is nested more than 100,000 deep.');
+    if (parent.depth === MAX_SCANNED_DEPTH) {
+      this.deepContainers = new Set();
+      for (let frame: Frame | undefined = parent; frame; frame = frame.parent)
+        this.deepContainers.add(frame.value);
     }
-    frame.snapshot = this.prescan?.takeSnapshot(value);
-    if (this.stack.push(frame) > MAX_SCANNED_DEPTH) (this.deepContainers ??= new Set()).add(value);
-    this.text += text;
-    return true;
+    if (this.deepContainers!.has(value)) throw cannotWrite('a cycle', parent);
+    this.deepContainers!.add(value);
   }
 
-  private pop({ kind, value, isEmpty, line }: Frame): void {
-    if (this.stack.length > MAX_SCANNED_DEPTH) this.deepContainers!.delete(value);
-    this.stack.pop();
-    const end = kind === Kind.Object ? '}' : kind === Kind.Text ? '"' : ']';
-    this.text += isEmpty ? end : line + end;
+  private close({ parent, depth, kind, value, comma, line }: Frame, output: Output): void {
+    this.top = parent;
+    if (kind === Kind.Root) return;
+    if (depth > MAX_SCANNED_DEPTH) this.deepContainers!.delete(value);
+    if (line !== '' && comma) output.addText(TokenKind.Text, parent?.line || this.line);
+    const end = kind === Kind.Object ? Literal.CloseObject : Literal.CloseArray;
+    output.add(TokenKind.Literal, kind === Kind.LongString ? Literal.Quote : end);
   }
+}
 
-  private cannotWrite(what: string): TypeError {
-    const pointer = joinPointer(this.stack.map((frame) => frame.currentKey ?? frame.done - 1));
-    return new TypeError(
-      `JSON cannot hold ${what}, found at ${describePointer(pointer)} of the value.`,
-    );
-  }
+function toJsonOf(value: unknown): unknown {
+  const mayHaveOne = typeof value === 'bigint' || Object(value) === value;
+  return mayHaveOne ? (value as { toJSON?: unknown }).toJSON : undefined;
+}
+
+/** Whether the object is surely no boxed primitive, and no result of `JSON.rawJSON`. */
+const isOrdinary = (value: object): boolean =>
+  Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+
+/** The content of a Map, a Set or a Promise would be lost, since `Object.keys` cannot see it. */
+function wouldBeLost(value: unknown): boolean {
+  if (typeof value === 'number') return !Number.isFinite(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
+  return Object.prototype.toString.call(value) !== '[object Object]';
+}
+
+function cannotWrite(what: string, top: Frame): TypeError {
+  const keys: (string | number)[] = [];
+  for (let frame: Frame | undefined = top; frame && frame.kind !== Kind.Root; frame = frame.parent)
+    keys.push(frame.key);
+  const pointer = describePointer(joinPointer(keys.reverse()));
+  return new TypeError(`JSON cannot hold ${what}, found at ${pointer} of the value.`);
 }

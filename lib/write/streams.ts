@@ -1,9 +1,12 @@
 // Drives a serializer into a Node stream. It honours backpressure, and yields to the event loop.
 import type { Readable, Transform, TransformCallback } from 'node:stream';
+import { Literal, TokenKind } from '../addon/tokens.js';
+import { toOutput } from '../memory/buffers.js';
 import { nodeStream } from '../source/pull.js';
 import { yieldToEventLoop } from '../source/waiting.js';
 import type { WriterConfig } from './convert.js';
-import { Pause, Serializer } from './serializer.js';
+import { Output } from './output.js';
+import { Pause, Serializer, type Frame } from './serializer.js';
 import { Sources } from './sources.js';
 import {
   catchErrorsOfNestedStreams,
@@ -12,14 +15,22 @@ import {
   rowGuard,
 } from './waiting-values.js';
 
-export type Format = 'lines' | 'array';
-
 const CHUNK_LENGTH = 1 << 15;
 const CHUNKS_PER_TURN = 32;
+
+/**
+ * One stream at a time keeps its `Output` until the next tick, so that its rows share a native call.
+ * Any other gives its own back at once, or a thousand streams would take a thousand.
+ */
+let keeper: StreamWriter | undefined;
 
 class StreamWriter {
   readonly serializer: Serializer;
   private readonly sources = new Sources();
+  private held: Output | undefined = undefined;
+  /** The bytes that come before those of `held`, and have not been pushed yet. */
+  private pieces: Buffer[] = [];
+  private piecesSize = 0;
   private readerWantsMore = true;
   private wake: (() => void) | undefined = undefined;
   private chunks = 0;
@@ -29,7 +40,16 @@ class StreamWriter {
     private readonly stream: Readable,
     config: WriterConfig,
   ) {
-    this.serializer = new Serializer(config, CHUNK_LENGTH, true);
+    this.serializer = new Serializer(config, true);
+  }
+
+  get output(): Output {
+    return (this.held ??= Output.take());
+  }
+
+  beginArray(): void {
+    this.serializer.beginSource();
+    this.piecesSize = this.pieces.push(Buffer.from('['));
   }
 
   /** Called when the stream's reader asks for more data. */
@@ -38,79 +58,93 @@ class StreamWriter {
     this.wake?.();
   }
 
+  private get isChunkFull(): boolean {
+    return this.piecesSize + (this.held?.size ?? 0) >= CHUNK_LENGTH;
+  }
+
+  /** Moves the output's bytes to `pieces`, and gives it back. */
+  private releaseOutput(): void {
+    const { held } = this;
+    if (!held) return;
+    this.held = undefined;
+    if (keeper === this) keeper = undefined;
+    const piece = toOutput(held.writeTokens().view());
+    held.release();
+    this.pieces.push(piece);
+    this.piecesSize += piece.length;
+  }
+
   flush(): void {
-    const { serializer } = this;
-    const { text } = serializer;
-    serializer.text = '';
-    if (text !== '') this.push(Buffer.from(text));
+    this.releaseOutput();
+    const { pieces, piecesSize } = this;
+    this.pieces = [];
+    this.piecesSize = 0;
+    if (piecesSize > 0) this.push(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
   }
 
   /** Flushes on the next tick, so that rows produced without waiting share one chunk. */
   flushSoon(): void {
+    if ((keeper ??= this) !== this) this.releaseOutput();
     if (this.isFlushDue) return;
     this.isFlushDue = true;
     // Use the real `process`: a test runner may fake `nextTick` on the global one.
     process.getBuiltinModule('node:process').nextTick(() => {
       this.isFlushDue = false;
-      this.flush();
+      try {
+        this.flush();
+      } catch (error) {
+        this.stream.destroy(asError(error));
+      }
     });
   }
 
-  /** Advances the serializer. True if its stack is back at `depth`, with no need to flush or wait. */
-  tryFinish(depth: number): boolean {
+  /** Advances the serializer. True if it is back at the frame `base`, with no need to flush or wait. */
+  tryFinish(base: Frame | undefined): boolean {
     const { serializer } = this;
-    const pause = serializer.advance();
+    const pause = serializer.advance(this.output, CHUNK_LENGTH - this.piecesSize);
     return (
-      pause !== Pause.Bytes &&
-      serializer.stack.length === depth &&
-      serializer.text.length < CHUNK_LENGTH &&
-      this.readerWantsMore
+      pause !== Pause.Bytes && serializer.top === base && !this.isChunkFull && this.readerWantsMore
     );
   }
 
   /**
-   * Writes until the serializer's stack is back at `depth`, or the stream is destroyed. The Node
+   * Writes until the serializer is back at the frame `base`, or the stream is destroyed. The Node
    * streams inside `root` must already have error listeners: see waiting-values.ts.
    */
-  async finish(depth: number, root: unknown): Promise<void> {
+  async finish(base: Frame | undefined, root: unknown): Promise<void> {
     const { serializer, stream } = this;
-    while (!stream.destroyed && !this.tryFinish(depth)) {
-      catchErrorsOfNestedStreams(serializer.stack, root);
+    while (!stream.destroyed && !this.tryFinish(base)) {
+      catchErrorsOfNestedStreams(serializer.top, root);
       if (!this.readerWantsMore) {
+        this.releaseOutput();
         await new Promise<void>((resolve) => (this.wake = resolve));
-      } else if (serializer.bytes || serializer.text.length >= CHUNK_LENGTH) {
+      } else if (serializer.bytes || this.isChunkFull) {
         this.flush();
-        if (serializer.bytes) this.push(serializer.bytes);
+        if (serializer.bytes) this.push(toOutput(serializer.bytes));
         serializer.bytes = undefined;
       } else {
         this.flushSoon();
         const { done, value } = await this.sources.next(serializer.source);
         if (stream.destroyed) return this.sources.close([value]);
         if (done) this.sources.end();
-        if (done) serializer.endSource();
-        else this.feed(value);
+        if (done) serializer.endSource(this.output);
+        else serializer.feed(value);
       }
       if (this.chunks < CHUNKS_PER_TURN) continue;
       this.chunks = 0;
-      catchErrorsOfNestedStreams(serializer.stack, root);
+      catchErrorsOfNestedStreams(serializer.top, root);
+      this.releaseOutput();
       await yieldToEventLoop();
     }
   }
 
   /** Closes every source: those being read, and those inside the unwritten `values`. */
   close(values: unknown[]): void {
-    this.serializer.text = '';
+    // The output is dropped and not reused: a `toJSON` may destroy the stream while it is being written to.
+    this.held = undefined;
+    if (keeper === this) keeper = undefined;
     this.sources.close([...values, this.serializer.unfinished]);
     this.resume();
-  }
-
-  private feed(item: unknown): void {
-    try {
-      this.serializer.feed(item);
-    } catch (error) {
-      this.sources.close([item]);
-      throw error;
-    }
   }
 
   private push(chunk: Buffer): void {
@@ -136,7 +170,7 @@ export function readableOf(
   async function write(): Promise<void> {
     started = true;
     writer.serializer.begin(value);
-    await writer.finish(0, value);
+    await writer.finish(undefined, value);
     writer.flush();
     if (!stream.destroyed) stream.push(null);
   }
@@ -176,18 +210,14 @@ function guardBufferedRows(stream: Transform, writer: StreamWriter): void {
   stream.on('unpipe', (source: Readable) => unguards.get(source)?.());
 }
 
-export function transformOf(
-  format: Format,
-  config: WriterConfig,
-  signal: AbortSignal | undefined,
-): Transform {
-  const depth = format === 'array' ? 1 : 0;
+export function transformOf(config: WriterConfig, signal: AbortSignal | undefined): Transform {
+  const isArray = config.target !== 'lines';
   const guardRow = rowGuard();
   let current: unknown;
 
   function endValue(done: TransformCallback): void {
     current = undefined;
-    if (format === 'lines') serializer.text += '\n';
+    if (!isArray) writer.output.add(TokenKind.Literal, Literal.LineFeed);
     writer.flushSoon();
     done();
   }
@@ -198,21 +228,21 @@ export function transformOf(
       let isDone: boolean;
       try {
         current = value;
-        if (format === 'lines') serializer.begin(value);
-        else serializer.feed(value);
-        isDone = writer.tryFinish(depth);
+        if (isArray) serializer.feed(value);
+        else serializer.begin(value);
+        isDone = writer.tryFinish(base);
       } catch (error) {
         return done(asError(error));
       }
       if (isDone) return endValue(done);
-      if (serializer.stack.length > depth) guardRow(value);
-      writer.finish(depth, value).then(
+      if (serializer.top !== base) guardRow(value);
+      writer.finish(base, value).then(
         () => endValue(done),
         (error) => done(asError(error)),
       );
     },
     flush(done) {
-      if (format === 'array') serializer.endSource();
+      if (isArray) serializer.endSource(writer.output);
       writer.flush();
       done();
     },
@@ -224,7 +254,8 @@ export function transformOf(
   });
   const writer = new StreamWriter(stream, config);
   const { serializer } = writer;
-  if (format === 'array') serializer.beginSource();
+  if (isArray) writer.beginArray();
+  const base = serializer.top;
   const read = stream._read.bind(stream);
   function resumeAndRead(size: number): void {
     writer.resume();

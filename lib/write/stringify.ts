@@ -19,11 +19,11 @@ import {
   type WriteSettings,
 } from './options.js';
 import { serialize, serializeToBytes } from './serialize.js';
-import { readableOf, transformOf, type Format } from './streams.js';
+import { readableOf, transformOf } from './streams.js';
 
 const STREAM_DEFAULTS = { ...WRITE_DEFAULTS, ...ABORT_DEFAULTS };
 const STREAM_RULES = { ...WRITE_RULES, ...ABORT_RULES };
-const MANY_DEFAULTS = { ...STREAM_DEFAULTS, format: 'lines' as Format };
+const MANY_DEFAULTS = { ...STREAM_DEFAULTS, format: 'lines' as 'lines' | 'array' };
 const MANY_RULES: Rules<typeof MANY_DEFAULTS> = {
   ...STREAM_RULES,
   format: (value, name) => checkChoice(value, name, ['lines', 'array']),
@@ -36,12 +36,15 @@ function keepSpelling(text: string): unknown {
 const expand = (json: string | Buffer): unknown =>
   parse(json, { maxDepth: MAX_DEPTH, numbers: keepSpelling });
 
-function configFor({ indent, sortKeys, replacer }: WriteSettings): WriterConfig {
+function configFor(
+  { indent, sortKeys, replacer }: WriteSettings,
+  target: WriterConfig['target'],
+): WriterConfig {
   const isFunction = typeof replacer === 'function';
-  // A subtree is reindented by replacing its line breaks, which fails if `indent` contains one.
-  const mustExpand = sortKeys || replacer !== undefined || indent.includes('\n');
+  const mustExpand = sortKeys || replacer !== undefined;
   return {
-    indent,
+    target,
+    indent: target === 'string' ? indent : indent.toWellFormed(),
     sortKeys,
     replacer: isFunction ? replacer : undefined,
     keys: isFunction ? undefined : replacer,
@@ -50,12 +53,12 @@ function configFor({ indent, sortKeys, replacer }: WriteSettings): WriterConfig 
   };
 }
 
-const DEFAULT_CONFIG = configFor(WRITE_DEFAULTS);
+const FOR_A_STRING = configFor(WRITE_DEFAULTS, 'string');
+const FOR_BYTES = configFor(WRITE_DEFAULTS, 'bytes');
 
 /**
- * Like `JSON.stringify`, but also writes a `bigint`, a `JsonElement` or a `JsonNode` with every
- * digit. Each `toJSON` and replacer call happens once. A getter may run twice, and its last value
- * is written.
+ * Like `JSON.stringify`, but also writes a `bigint`, a `JsonElement`, a `JsonNode` or a `RawJson` with
+ * every digit. For a socket or a file, `stringifyBytes` is quicker.
  * @throws TypeError for a cycle, and where `JSON.stringify` would return `undefined`.
  */
 export function stringify(value: unknown, options?: StringifyOptions | IgnoredArgument): string;
@@ -66,14 +69,14 @@ export function stringify(
   space?: number | string,
 ): string;
 export function stringify(value: unknown, given?: unknown, space?: unknown): string {
-  if (given === undefined && space === undefined) return serialize(value, DEFAULT_CONFIG);
+  if (given === undefined && space === undefined) return serialize(value, FOR_A_STRING);
   const second = ownOptions(given);
   const hasOptions = typeof second === 'object' && second !== null && !Array.isArray(second);
   const settings = hasOptions
     ? resolveOptions(second, WRITE_RULES, WRITE_DEFAULTS)
     : { ...WRITE_DEFAULTS, replacer: readReplacer(second) };
   const indent = settings.indent || readSpace(space);
-  return serialize(value, configFor({ ...settings, indent }));
+  return serialize(value, configFor({ ...settings, indent }, 'string'));
 }
 
 /** Like `stringify`, but returns up to 4 GiB of UTF-8, which is more than a string can hold. */
@@ -82,8 +85,11 @@ export function stringifyBytes(
   options?: StringifyOptions | IgnoredArgument,
 ): OutputBuffer {
   const own = ownOptions(options);
-  if (own === undefined) return serializeToBytes(value, DEFAULT_CONFIG);
-  return serializeToBytes(value, configFor(resolveOptions(own, WRITE_RULES, WRITE_DEFAULTS)));
+  if (own === undefined) return serializeToBytes(value, FOR_BYTES);
+  return serializeToBytes(
+    value,
+    configFor(resolveOptions(own, WRITE_RULES, WRITE_DEFAULTS), 'bytes'),
+  );
 }
 
 /**
@@ -96,7 +102,7 @@ export function stringifyStream(
   options?: StringifyOptions & AbortOptions,
 ): Readable {
   const settings = resolveOptions(options, STREAM_RULES, STREAM_DEFAULTS);
-  return readableOf(value, configFor(settings), settings.signal);
+  return readableOf(value, configFor(settings, 'bytes'), settings.signal);
 }
 
 /** A `Transform` from values to bytes: NDJSON by default, or one array with `format: 'array'`. */
@@ -108,5 +114,8 @@ export function createStringifyStream(
     throw new TypeError(
       "Expected no indent for format: 'lines', where a value has one line. Pass format: 'array'.",
     );
-  return transformOf(settings.format, configFor(settings), settings.signal);
+  return transformOf(
+    configFor(settings, settings.format === 'lines' ? 'lines' : 'bytes'),
+    settings.signal,
+  );
 }

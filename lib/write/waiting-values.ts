@@ -5,13 +5,7 @@ import type { Readable } from 'node:stream';
 import { deferErrors } from '../source/pull.js';
 import { saveBorrowedJson } from './exact.js';
 import { isObject, search, Search, storedValue, type Finder } from './search.js';
-
-/** A frame of the serializer's stack. */
-interface Frame {
-  readonly value: unknown;
-  readonly currentKey: string | number | undefined;
-  isGuarded: boolean;
-}
+import type { Frame } from './serializer.js';
 
 const STREAMS: Finder = { source: deferErrors };
 const STREAMS_AND_ELEMENTS: Finder = { source: deferErrors, iterable: saveBorrowedJson };
@@ -31,14 +25,12 @@ export function rowGuard(): (row: unknown) => void {
  * a container in a data property was searched with its parent. That leaves the containers that came
  * from an async iterable, a getter, a `toJSON` or a replacer.
  */
-export function catchErrorsOfNestedStreams(stack: readonly Frame[], root: unknown): void {
-  for (let i = stack.length - 1; i >= 0 && !stack[i].isGuarded; i--) {
-    const { value } = stack[i];
-    const parent = i > 0 ? stack[i - 1] : undefined;
-    const key = parent?.currentKey;
-    const stored = key === undefined ? root : storedValue(parent!.value as object, key);
+export function catchErrorsOfNestedStreams(top: Frame | undefined, root: unknown): void {
+  for (let frame = top; frame?.parent && !frame.isGuarded; frame = frame.parent) {
+    const { value, parent } = frame;
+    const stored = parent.holdsChild ? storedValue(parent.value as object, parent.key) : root;
     if (value !== stored) guardStreams(value);
-    stack[i].isGuarded = true;
+    frame.isGuarded = true;
   }
 }
 
