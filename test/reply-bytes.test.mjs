@@ -7,7 +7,7 @@ import express5 from 'express';
 import express4 from 'express4';
 import Fastify from 'fastify';
 import { Hono } from 'hono';
-import { decoder, parseDocument } from 'tapejson';
+import { decoder, parseDocument, rawJson } from 'tapejson';
 import { json } from 'tapejson/express';
 import plugin from 'tapejson/fastify';
 import { replies } from 'tapejson/hono';
@@ -179,6 +179,7 @@ describe('Hono', () => {
   it.each([
     [{ id: 9007199254740993n }, '{"id":9007199254740993}'],
     [parseDocument('[9007199254740993]'), '[9007199254740993]'],
+    [rawJson('[ 1.10 ]'), '[ 1.10 ]'],
   ])('keeps every digit, also when it is used twice', async (value, written) => {
     const app = new Hono().use(replies(), replies()).get('/', (c) => c.json(value));
     expect(await (await app.request('/')).text()).toBe(written);

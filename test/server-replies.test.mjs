@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import express5 from 'express';
 import express4 from 'express4';
 import Fastify from 'fastify';
-import { edit, parseDocument } from 'tapejson';
+import { edit, parseDocument, rawJson } from 'tapejson';
 import { json } from 'tapejson/express';
 import plugin from 'tapejson/fastify';
 import { describe, expect, it } from 'vitest';
@@ -31,6 +31,8 @@ describe('a response schema', () => {
     ['a node', Object.freeze({ id: edit(ID), secret: 1 })],
     ['a bigint', { id: BigInt(ID) }],
     ['a whole document', parseDocument(`{"id":${ID},"secret":1}`)],
+    ['a rawJson', { id: rawJson(ID), secret: 1 }],
+    ['a whole rawJson', rawJson(`{ "id": ${ID}, "secret": 1 }`)],
     ['a getter', new Entity()],
     ['toJSON', { toJSON: () => ({ id: parseDocument(ID) }) }],
   ])('keeps every digit of %s', (_, value) => {

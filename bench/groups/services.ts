@@ -46,6 +46,7 @@ function rows(): Row[] {
   };
   const chats = (size: number): Buffer[] => several(() => chatRequest(size));
   const postgres = { ...webhooks, recipe: 'pg', count: 100, upstream: postgresUpstream, target: 1 };
+  const query = { bodies: [minified({ page: 3 })] };
   return [
     ...Object.entries(ENTRIES).map(([recipe, target]) => ({ ...webhooks, recipe, target })),
     ...OTHER_SERVERS.map((recipe) => ({ ...webhooks, recipe, target: 1 })),
@@ -58,6 +59,15 @@ function rows(): Row[] {
       bodies: loadOrders(),
       count: 2000,
       target: 1,
+    })),
+    { ...query, recipe: 'Express replies with rows', input: '100', count: 1000, target: 2.5 },
+    { ...query, recipe: 'Fastify replies with rawJson', input: '300 KB', count: 200, target: 2.2 },
+    ...['Express replies', 'Fastify replies', 'Hono replies'].map((recipe) => ({
+      ...query,
+      recipe,
+      input: '100 bytes',
+      count: 4000,
+      target: 0.98,
     })),
     { recipe: 'a proxy', input: '8 KB', bodies: chats(8e3), count: 2000, target: 1.2 },
     { recipe: 'a proxy', input: '250 KB', bodies: chats(25e4), count: 200, target: 1.8 },

@@ -16,6 +16,7 @@ import type { Webhook } from '../contender.js';
 import { BASELINES } from './baselines.js';
 import { operationOf } from './clients.js';
 import { REFINED } from './refined.js';
+import { REPLIES } from './replies.js';
 
 /** What a recipe exports: one of these. */
 export interface Recipe {
@@ -74,6 +75,7 @@ async function runClient(operation: () => Promise<unknown>, count: number): Prom
 /** `module` is empty for the baseline. */
 async function recipeOf(name: string, module: string): Promise<Recipe> {
   if (name in REFINED) return REFINED[name](module !== '');
+  if (name in REPLIES) return REPLIES[name](module !== '');
   return module === '' ? BASELINES[name]() : ((await import(pathToFileURL(module).href)) as Recipe);
 }
 

@@ -1,16 +1,17 @@
 // Express's `replies` option: replaces `res.json` and `res.jsonp` with versions that use `stringify`.
 // They follow https://github.com/expressjs/express/blob/master/lib/response.js
 import type { Replacer } from '../../types/options.js';
-import { stringify } from '../index.js';
+import { stringify, stringifyBytes } from '../index.js';
 import { hasJsonText, replyBody } from './reply-body.js';
 
 type Send = (this: Response, ...all: unknown[]) => unknown;
 
 interface Response {
-  readonly app: { get(setting: string): unknown };
+  readonly app: { get(setting: string): unknown; readonly settings: Record<string, unknown> };
   readonly req: { query?: Record<string, unknown> };
   get(header: string): unknown;
   set(header: string, value: string): unknown;
+  setHeader(header: string, value: string): unknown;
   send: Send;
   json?: Send;
   jsonp?: Send;
@@ -38,17 +39,22 @@ function serialize({ app }: Response, value: unknown): string {
   return app.get('json escape') ? json.replace(/[<>&]/g, asEscape) : json;
 }
 
-/** Express corrects the charset only for a string, and an app's wrapper of `send` may expect one. */
+/** An app's wrapper of `send` may expect a string. */
 function takesBytes(response: Response): boolean {
-  const { app } = response;
-  if (app.get('json replacer') || app.get('json spaces') || app.get('json escape')) return false;
-  if ((response.get('Content-Type') ?? JSON_TYPE) !== JSON_TYPE) return false;
+  const { settings } = response.app;
+  if (settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
   return !Object.hasOwn(response, 'send') && !inherited(response, 'send')[1];
 }
 
 function sendJson(response: Response, value: unknown): unknown {
-  const json = takesBytes(response) ? replyBody(value) : serialize(response, value);
-  if (!response.get('Content-Type')) response.set('Content-Type', JSON_TYPE);
+  const type = response.get('Content-Type');
+  let json: string | Buffer;
+  // Express corrects the charset of the app's own type only for a string.
+  if ((type && type !== JSON_TYPE) || !takesBytes(response)) json = serialize(response, value);
+  // To compute an ETag, Express would encode even a short string.
+  else if (response.app.settings['etag fn'] && !response.get('ETag')) json = stringifyBytes(value);
+  else json = replyBody(value);
+  if (!type) response.setHeader('Content-Type', JSON_TYPE);
   return response.send(json);
 }
 

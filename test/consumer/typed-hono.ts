@@ -2,7 +2,7 @@
 import { Hono } from 'hono';
 import { hc, type InferRequestType } from 'hono/client';
 import { decoder } from 'tapejson';
-import { json } from 'tapejson/hono';
+import { json, replies } from 'tapejson/hono';
 import { z } from 'zod';
 import { typeOf } from './typed.js';
 
@@ -10,6 +10,7 @@ const Order = z.object({ id: z.bigint(), size: z.string().transform(Number) });
 const Names = decoder(z.array(z.string()));
 
 export const app = new Hono<{ Variables: { user: string } }>()
+  .use(replies())
   .post('/orders/:shop', json(Order, { limit: '1mb' }), (c) => {
     typeOf(c.req.valid('json')).is<{ id: bigint; size: number }>();
     typeOf(c.req.param('shop')).is<string>();
