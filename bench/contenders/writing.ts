@@ -1,8 +1,13 @@
 import { createReadStream } from 'node:fs';
 import { Readable, Writable, type Duplex } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import * as tapejson from 'tapejson';
-import { createParseStream, createStringifyStream, stringify, stringifyBytes } from 'tapejson';
+import {
+  createParseStream,
+  createStringifyStream,
+  rawJson,
+  stringify,
+  stringifyBytes,
+} from 'tapejson';
 import { contender, peer, plainParse, type Contender, type Contenders } from '../contender.js';
 import { oddShapes } from '../generate.js';
 import { loadMixed } from '../workloads.js';
@@ -127,7 +132,7 @@ export const writing: Contenders = {
   'rawJson envelope': () =>
     inEnvelope(
       (value) => stringifyBytes(value),
-      (stored) => (Reflect.get(tapejson, 'rawJson') as (input: Buffer) => unknown)(stored),
+      (stored) => rawJson(stored),
     ),
   'json-bigint stringify': () => {
     const library = peer<(options: object) => JSON>('json-bigint')({ useNativeBigInt: true });
