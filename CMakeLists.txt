@@ -100,7 +100,7 @@ if(JSONCPP_INCLUDE AND JSONCPP_LIBRARY)
 endif()
 
 if(TAPEJSON_FUZZ)
-  add_executable(fuzz test/fuzz/native.cpp)
+  add_executable(fuzz test/fuzz/native.cpp test/fuzz/tokens.cpp)
   target_link_libraries(fuzz PRIVATE core)
   target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
 endif()

@@ -12,6 +12,7 @@
 #include "../../native/value/tape_pass.h"
 #include "../../native/walk/walk.h"
 #include "../../native/write/prettify.h"
+#include "tokens.h"
 
 using namespace tapejson;
 
@@ -279,6 +280,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   if (memory.engine.select(header.kernel) != Status::kOk) return 0;
   const Text lines = rewriteEvents(text, data[1]);
   if (header.framing == Framing::kLines && lines.size > 0) text = lines;
+  fuzzWriter(text, data[1], memory.engine.vectors());
   layOut(memory.engine, text);
   checkUnescape(text);
   require(checkEscapes(text, memory.engine.vectors()) == checkEscapes(text, Vectors::kNone));
