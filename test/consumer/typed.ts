@@ -11,8 +11,11 @@ import {
   parseAsync,
   parseFile,
   Parser,
+  rawJson,
+  stringify,
   tryParse,
   type JsonValue,
+  type RawJson,
   type StandardSchemaV1,
 } from 'tapejson';
 import * as core from 'tapejson/core';
@@ -57,6 +60,15 @@ export async function program(request: IncomingMessage): Promise<void> {
   typeOf(parse<'bigint'>('1', { numbers: 'bigint' })).is<JsonValue<number | bigint>>();
   typeOf(parse<'number', undefined>('1')).is<JsonValue>();
   typeOf(new JsonError({ code: 'DEPTH', message: '' }).reason).is<string>();
+
+  const stored = rawJson(new Uint8Array(1), { maxDepth: 8, maxCapacity: 1e6 });
+  typeOf(stored).is<RawJson>();
+  typeOf(stringify({ stored })).is<string>();
+  edit('{}').set('stored', stored);
+  // @ts-expect-error Only `rawJson` makes one.
+  typeOf<RawJson>({ toJSON: () => 1 });
+  // @ts-expect-error It takes only plain JSON.
+  rawJson('1', { syntax: 'json5' });
 
   const result = tryParse('1');
   if (result.ok) typeOf(result.value).is<JsonValue>();

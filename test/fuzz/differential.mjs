@@ -1,5 +1,5 @@
 // Mutates generated documents, and compares every way of reading them with the others and JSON.parse.
-// It compares every writer with JSON.stringify too.
+// It compares every writer with JSON.stringify too, and `rawJson` with `parse`.
 import { deepStrictEqual } from 'node:assert';
 import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
@@ -12,7 +12,7 @@ import { eventStreams, expectAsReference } from '../support/events.mjs';
 import { byTheRule, fieldsFor, outcomeOf } from '../support/fields.mjs';
 import { expectAsParse } from '../support/partial.mjs';
 import { collect, cutAt, describeElement, piecesOf } from '../support/streams.mjs';
-import { expectAsJsonStringify, writingCase } from '../support/writing.mjs';
+import { expectAsJsonStringify, expectStoredAsParsed, writingCase } from '../support/writing.mjs';
 import { fuzz } from './driver.mjs';
 
 /** Hands short texts to JSON.parse, as a new thread does. It is loaded afresh before it gets warm. */
@@ -80,8 +80,11 @@ async function compareDecoders(text, bytes, settings, cuts, dice) {
 }
 
 async function compare(text, mutations, given, cuts, dice, toWrite, events) {
+  t.setActiveImplementation(kernels[dice[1] % kernels.length]);
   await expectAsJsonStringify(toWrite);
   const bytes = mutations.reduce(mutate, Buffer.from(text));
+  for (const input of [text, bytes])
+    await expectStoredAsParsed(input, { maxDepth: given.maxDepth });
   const settings = { ...given };
   if (cases++ % 20_000 === 0) cold = loadCopy({ warm: false });
   const expected = await outcome(() => t.parse(bytes, settings));

@@ -18,6 +18,7 @@ const FUNCTIONS = [
   'prettify',
   'stringify',
   'stringifyBytes',
+  'rawJson',
   'parseDocument',
   'edit',
   'diagnose',
@@ -50,6 +51,9 @@ const PLAIN = [
   {},
   [],
   Symbol('s'),
+  [2n ** 64n, -1e21, '\ud83d', '\ude00é', new Date(NaN), new Date(-1e14)],
+  { indent: 1 },
+  { sortKeys: true },
   { inPlace: true },
   { numbers: 'bigint' },
   { numbers: 'string' },
@@ -125,6 +129,7 @@ async function drive(texts, steps, plans) {
       { fields: [true] },
     ),
   ];
+  const stored = [t.rawJson(inputs[2]), t.rawJson(inputs[6])];
   const waiting = [];
   let calls = 0;
   let depth = 0;
@@ -139,6 +144,8 @@ async function drive(texts, steps, plans) {
     { onError: reenter },
     reenter,
     { toJSON: reenter },
+    stored[0],
+    ['before', 0.5, { toJSON: reenter }, stored, { after: 1n }],
   ];
 
   function act([target, member, ...picks]) {
@@ -160,12 +167,14 @@ async function drive(texts, steps, plans) {
             object.tryParse ? object : Object.getPrototypeOf(object),
           ).filter((name) => !/^(?:constructor|load)$/.test(name));
     const name = names[member % names.length] ?? 'next';
-    if (/^parse|^stream|^edit/.test(name) && member % 4 > 0)
+    if (/^parse|^stream|^edit|^rawJson/.test(name) && member % 4 > 0)
       parameters.unshift(inputs[member % inputs.length]);
     try {
       const result =
         typeof object[name] === 'function' ? object[name](...parameters) : object[name];
-      if (result instanceof Promise) waiting.push(result.catch(checkError));
+      if (name === 'rawJson') stored.push(result);
+      else if (name === 'stringifyBytes') result.fill(0);
+      else if (result instanceof Promise) waiting.push(result.catch(checkError));
       else if (
         /^_?Json(?:Element|Node)$/.test(result?.constructor?.name) ||
         result?.tryParse ||
@@ -188,6 +197,11 @@ async function drive(texts, steps, plans) {
   );
   for (const copy of copies)
     deepStrictEqual(copy.parseDocument(texts[0]).value(), JSON.parse(texts[0]));
+  deepStrictEqual(
+    JSON.parse(t.stringifyBytes(stored)).slice(0, 2),
+    Array(2).fill(JSON.parse(texts[0])),
+  );
+  deepStrictEqual(t.stringify(JSON.parse(texts[0])), JSON.stringify(JSON.parse(texts[0])));
   deepStrictEqual(things[3].value(), t.parse(String(things[3]), { syntax: 'jsonc' }));
 }
 

@@ -1,15 +1,18 @@
 // Values, replacers and spaces for every writer, and the check that each agrees with JSON.stringify.
 import { deepStrictEqual } from 'node:assert';
+import { isUtf8 } from 'node:buffer';
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import * as t from 'tapejson';
+import { anyBigInt, anyDate, anyDouble, anyString } from './scalars.mjs';
 
 /** Stands for a bigint in what JSON.stringify is given. No generated string has these characters. */
-const marked = (value) => `\u{10fffe}${value}\u{10fffe}`;
-const unmark = (json) => json?.replace(/"\u{10fffe}(-?\d+)\u{10fffe}"/gu, '$1');
+export const marked = (value) => `\u{10fffe}${value}\u{10fffe}`;
+export const unmark = (json) => json?.replace(/"\u{10fffe}(-?\d+)\u{10fffe}"/gu, '$1');
 
 const string = fc.oneof(
   fc.string(),
+  anyString,
   fc.constantFrom('"\\\n', '\ud800', '😀é', '$&', 'x'.repeat(70), 'y'.repeat(20_000)),
 );
 
@@ -20,7 +23,8 @@ const { recipe } = fc.letrec((tie) => ({
     fc
       .oneof(
         string,
-        fc.double(),
+        anyDouble,
+        anyDate,
         fc.constantFrom(
           true,
           null,
@@ -32,10 +36,17 @@ const { recipe } = fc.letrec((tie) => ({
           Object(1),
           Object('s'),
           Object(false),
+          Object.assign(Array(3), { 1: 'sparse', extra: 1 }),
+          new Float32Array([0.1, NaN]),
+          Buffer.from('ab'),
+          Object.create({ inherited: 1 }, { hidden: { value: 1 } }),
+          Object.assign(Object.create(null), { a: 1 }),
+          new Proxy([{ a: 1 }], {}),
+          new Proxy({ a: [1] }, {}),
         ),
       )
       .map((value) => () => value),
-    fc.bigInt().map((value) => (log, big) => big(value)),
+    anyBigInt.map((value) => (log, big) => big(value)),
     fc.array(tie('recipe')).map(
       (items) =>
         (...all) =>
@@ -44,7 +55,7 @@ const { recipe } = fc.letrec((tie) => ({
     fc
       .array(
         fc.tuple(
-          fc.oneof(fc.constantFrom('a', 'b', '1', '', '__proto__'), fc.string()),
+          fc.oneof(fc.constantFrom('a', 'b', '1', '', '__proto__'), fc.string(), anyString),
           tie('recipe'),
         ),
       )
@@ -85,7 +96,7 @@ const space = fc.constantFrom(
 
 export const writingCase = fc.tuple(recipe, replacer, space);
 
-function throughTransform(items, options) {
+export function throughTransform(items, options) {
   const stream = t.createStringifyStream(options);
   for (const item of items) stream.write(item);
   return text(stream.end());
@@ -134,4 +145,24 @@ export async function expectAsJsonStringify([make, makeReplacer, indent]) {
       rows,
     ),
   );
+}
+
+/** `rawJson` throws what `parse` throws, or else each writer gives UTF-8 that holds the same value. */
+export async function expectStoredAsParsed(input, options) {
+  const attempt = (read) => {
+    try {
+      return { value: read(input, options) };
+    } catch (error) {
+      return { error: [error.constructor, error.message, { ...error }] };
+    }
+  };
+  const [parsed, stored] = [attempt(t.parse), attempt(t.rawJson)];
+  deepStrictEqual(stored.error, parsed.error);
+  if (parsed.error) return;
+  const envelope = { data: stored.value };
+  const bytes = t.stringifyBytes(envelope);
+  const line = await throughTransform([envelope]);
+  deepStrictEqual([isUtf8(bytes), line.search(/[\r\n]/)], [true, line.length - 1]);
+  for (const json of [bytes, line, t.stringify(envelope), t.stringify(envelope, null, 1)])
+    deepStrictEqual(JSON.parse(json), { data: parsed.value });
 }
