@@ -60,7 +60,7 @@ function rows(): Row[] {
       count: 2000,
       target: 1,
     })),
-    { ...query, recipe: 'Express replies with rows', input: '100', count: 1000, target: 2.5 },
+    { ...query, recipe: 'Express replies with rows', input: 'a page', count: 1000, target: 2.5 },
     { ...query, recipe: 'Fastify replies with rawJson', input: '300 KB', count: 200, target: 2.2 },
     ...['Express replies', 'Fastify replies', 'Hono replies'].map((recipe) => ({
       ...query,

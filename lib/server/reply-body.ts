@@ -1,5 +1,7 @@
 // What `replies` gives to a framework to send.
-import { stringifyBytes } from '../index.js';
+import type { OutputBuffer } from '../../types/values.js';
+import { write } from '../write/serialize.js';
+import { FOR_BYTES } from '../write/stringify.js';
 
 /**
  * Node joins a string with the headers in one write, which is quicker for a short body. And Express
@@ -8,9 +10,8 @@ import { stringifyBytes } from '../index.js';
 const MIN_BYTES = 3000;
 
 /** The value's JSON: UTF-8, or a string if it is short. */
-export function replyBody(value: unknown): ReturnType<typeof stringifyBytes> | string {
-  const bytes = stringifyBytes(value);
-  return bytes.length < MIN_BYTES ? bytes.toString() : bytes;
+export function replyBody(value: unknown): OutputBuffer | string {
+  return write(value, FOR_BYTES, MIN_BYTES);
 }
 
 /** False for the values for which `JSON.stringify` returns `undefined`, and `stringify` throws. */

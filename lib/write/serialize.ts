@@ -29,7 +29,12 @@ function joinPieces(serializer: Serializer, output: Output, pause: Pause): Outpu
   }
 }
 
-function write(value: unknown, config: WriterConfig, asString: boolean): string | OutputBuffer {
+/** Returns a string for a text that is shorter than `minBytes`, and otherwise bytes. */
+export function write(
+  value: unknown,
+  config: WriterConfig,
+  minBytes: number,
+): string | OutputBuffer {
   const serializer = new Serializer(config);
   const output = Output.take();
   try {
@@ -39,6 +44,7 @@ function write(value: unknown, config: WriterConfig, asString: boolean): string 
     const { bytes, length } = joined
       ? { bytes: joined, length: joined.length }
       : output.writeTokens();
+    const asString = length < minBytes;
     if (joined || !asString) paceCollections(length);
     return asString
       ? decodeText(bytes, 0, length)
@@ -49,7 +55,7 @@ function write(value: unknown, config: WriterConfig, asString: boolean): string 
 }
 
 export const serialize = (value: unknown, config: WriterConfig): string =>
-  write(value, config, true) as string;
+  write(value, config, Infinity) as string;
 
 export const serializeToBytes = (value: unknown, config: WriterConfig): OutputBuffer =>
-  write(value, config, false) as OutputBuffer;
+  write(value, config, 0) as OutputBuffer;

@@ -54,7 +54,8 @@ function configFor(
 }
 
 const FOR_A_STRING = configFor(WRITE_DEFAULTS, 'string');
-const FOR_BYTES = configFor(WRITE_DEFAULTS, 'bytes');
+/** @internal */
+export const FOR_BYTES = configFor(WRITE_DEFAULTS, 'bytes');
 
 /**
  * Like `JSON.stringify`, but also writes a `bigint`, a `JsonElement`, a `JsonNode` or a `RawJson` with
