@@ -2,7 +2,7 @@
 // of earlier ones.
 import { activeKernel } from '../addon/kernels.js';
 import { addon } from '../addon/load.js';
-import { KEYS_OFFSET, TokenField, TokenKind, TokenLimit, TOKENS_OFFSET } from '../addon/tokens.js';
+import { KEYS_OFFSET, TokenField, TokenLimit, TOKENS_OFFSET } from '../addon/tokens.js';
 import { outOfMemory } from '../base/errors.js';
 import { allocateOutput } from '../memory/allocate.js';
 import { ByteList } from '../memory/buffers.js';
@@ -11,8 +11,8 @@ import { KeyTable } from './key-table.js';
 /** The tokens are written once they pass either limit, while they are still in the CPU's cache. */
 export const MAX_WORDS = 1 << 12;
 export const MAX_TEXT_LENGTH = 1 << 15;
-/** Room for the tokens that one child can add past `MAX_WORDS`. */
-const SPARE_WORDS = 16;
+/** Room for what one step of the serializer, and a stream after it, can add past `MAX_WORDS`. */
+const SPARE_WORDS = 32;
 
 const MAX_IDLE = 3;
 const MAX_IDLE_BYTES = 1 << 22;
@@ -49,15 +49,23 @@ export class Output {
     return this.wordCount >= MAX_WORDS || this.text.length >= MAX_TEXT_LENGTH;
   }
 
+  /** These three need no check: there is room for what one child adds to a list that is not full. */
   add(first: number, payload: number): void {
-    if (this.isFull) this.writeTokens();
-    this.words[this.wordCount++] = first;
-    this.words[this.wordCount++] = payload;
+    const { words, wordCount } = this;
+    words[wordCount] = first;
+    words[wordCount + 1] = payload;
+    this.wordCount = wordCount + 2;
   }
 
-  addText(kind: TokenKind.Text | TokenKind.Escaped, text: string): void {
-    this.add(kind, text.length);
+  addText(first: number, text: string): void {
+    this.add(first, text.length);
     this.text += text;
+  }
+
+  addDouble(first: number, value: number): void {
+    this.words[this.wordCount] = first;
+    this.doubles[(this.wordCount >> 1) + 1] = value;
+    this.wordCount += 4;
   }
 
   /** Turns the tokens into bytes, and returns all the bytes so far. */

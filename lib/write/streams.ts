@@ -6,7 +6,8 @@ import { nodeStream } from '../source/pull.js';
 import { yieldToEventLoop } from '../source/waiting.js';
 import type { WriterConfig } from './convert.js';
 import { Output } from './output.js';
-import { Pause, Serializer, type Frame } from './serializer.js';
+import type { Frame } from './frames.js';
+import { Pause, Serializer } from './serializer.js';
 import { Sources } from './sources.js';
 import {
   catchErrorsOfNestedStreams,

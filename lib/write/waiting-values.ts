@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 import { deferErrors } from '../source/pull.js';
 import { saveBorrowedJson } from './exact.js';
 import { isObject, search, Search, storedValue, type Finder } from './search.js';
-import type { Frame } from './serializer.js';
+import { Kind, type Frame, type Members } from './frames.js';
 
 const STREAMS: Finder = { source: deferErrors };
 const STREAMS_AND_ELEMENTS: Finder = { source: deferErrors, iterable: saveBorrowedJson };
@@ -30,8 +30,18 @@ export function catchErrorsOfNestedStreams(top: Frame | undefined, root: unknown
     const { value, parent } = frame;
     const stored = parent.holdsChild ? storedValue(parent.value as object, parent.key) : root;
     if (value !== stored) guardStreams(value);
+    if (frame.kind === Kind.Object) guardGetters(frame);
     frame.isGuarded = true;
   }
+}
+
+/** Reads the unwritten members of a proxy, or of an object with getters, once and ahead of their turn. */
+function guardGetters(frame: Frame): void {
+  const object = frame.value as Members;
+  const keys = frame.keys.slice(frame.done);
+  if (keys.every((key) => storedValue(object, key) !== undefined)) return;
+  frame.members = Object.fromEntries(keys.map((key) => [key, object[key]]));
+  guardStreams(frame.members);
 }
 
 /**
