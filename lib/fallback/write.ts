@@ -11,8 +11,12 @@ import { encode } from './text.js';
 
 const LITERALS = ['null', 'false', 'true', '{', '}', '[', ']', '"', '\n', ''];
 
-// eslint-disable-next-line no-restricted-globals
-const RealDate = Date;
+/* eslint-disable no-restricted-globals, @typescript-eslint/unbound-method */
+const [RealDate, toISOString] = [Date, Date.prototype.toISOString];
+/* eslint-enable no-restricted-globals, @typescript-eslint/unbound-method */
+
+const writeDate = (time: number): string =>
+  Number.isNaN(time) ? 'null' : `"${toISOString.call(new RealDate(time))}"`;
 
 function writeString(kind: TokenKind, text: string): string {
   if (kind === TokenKind.Text) return text;
@@ -40,7 +44,7 @@ export function write(memory: ArrayBuffer, text: string, out: Uint8Array): numbe
     if (kind === TokenKind.Integer) json += payload;
     else if (kind === TokenKind.Literal) json += LITERALS[payload];
     else if (kind === TokenKind.Double) json += JSON.stringify(doubles[(at += 2) / 2]);
-    else if (kind === TokenKind.Date) json += JSON.stringify(new RealDate(doubles[(at += 2) / 2]));
+    else if (kind === TokenKind.Date) json += writeDate(doubles[(at += 2) / 2]);
     else json += writeString(kind, text.slice(start, (start += payload)));
   }
   const offset = header[TokenField.Offset];

@@ -23,8 +23,9 @@ const RULES = { maxDepth: READ_RULES.maxDepth!, maxCapacity: READ_RULES.maxCapac
 /** The valid text of `input`, as UTF-8 of its own. */
 function validCopyOf(input: string | Uint8Array, settings: ParseSettings): Buffer {
   if (input.length <= settings.maxCapacity) {
-    const bytes = typeof input === 'string' ? bytesToWalk(input) : input;
-    if (walkText(bytes, settings, VALIDATE_ONLY) !== undefined) return toOutput(bytes);
+    // The copy is what is validated. `subarray` cannot be misled by a false `length`.
+    const copy = toOutput(typeof input === 'string' ? bytesToWalk(input) : input.subarray(0));
+    if (walkText(copy, settings, VALIDATE_ONLY) !== undefined) return copy;
   }
   const reader = transientReader(settings, input.length);
   const failure = reader.read(input);

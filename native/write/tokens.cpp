@@ -22,12 +22,14 @@ constexpr LiteralText kLiterals[] = {{"null", 4}, {"false", 5}, {"true", 4}, {"{
 uint8_t* writeUnicodeEscape(uint32_t unit, uint8_t* out) {
   *out++ = '\\';
   *out++ = 'u';
-  for (int shift = 12; shift >= 0; shift -= 4) *out++ = "0123456789abcdef"[unit >> shift & 15];
+  constexpr uint8_t kDigits[] = "0123456789abcdef";
+  for (int shift = 12; shift >= 0; shift -= 4) *out++ = kDigits[unit >> shift & 15];
   return out;
 }
 
 TAPEJSON_INLINE uint8_t* writeEscape(uint32_t unit, uint8_t* out) {
-  const uint32_t letter = unit < 0x20 ? (unit < 14 ? "uuuuuuuubtnufr"[unit] : 'u') : unit;
+  static constexpr uint8_t kLetters[] = "uuuuuuuubtnufruuuuuuuuuuuuuuuuuu";
+  const uint32_t letter = unit < 0x20 ? kLetters[unit] : unit;
   if (letter == 'u') return writeUnicodeEscape(unit, out);
   out[0] = '\\';
   out[1] = static_cast<uint8_t>(letter);
