@@ -17,6 +17,7 @@ import { listen } from './support/servers.mjs';
 const SHORT = { name: '<é😀\u2028\ud800>', at: new Date(0) };
 const LONG = { rows: Array(200).fill(SHORT) };
 const SIZES = [
+  ['tiny', { id: 1, tags: ['é\ud800', null, undefined] }],
   ['short', SHORT],
   ['long', LONG],
 ];
@@ -183,6 +184,24 @@ describe('Hono', () => {
   ])('keeps every digit, also when it is used twice', async (value, written) => {
     const app = new Hono().use(replies(), replies()).get('/', (c) => c.json(value));
     expect(await (await app.request('/')).text()).toBe(written);
+  });
+
+  it.each([
+    ['tiny, plain data', [1, 'b'], true],
+    ['a bigint', [1n], false],
+    ['a long string', 'b'.repeat(500), false],
+    ['many values', Array(100).fill(0), false],
+  ])('uses JSON.stringify only for tiny, plain data: %s', async (_, member, isUsed) => {
+    let stack;
+    const value = {
+      get member() {
+        stack = new Error().stack;
+        return member;
+      },
+    };
+    const app = new Hono().use(replies()).get('/', (c) => c.json(value));
+    expect((await app.request('/')).status).toBe(200);
+    expect(/stringify \(<anonymous>\)/.test(stack)).toBe(isUsed);
   });
 
   it("goes through an earlier middleware's c.json", async () => {

@@ -1,7 +1,7 @@
 // Express's `replies` option: replaces `res.json` and `res.jsonp` with versions that use `stringify`.
 // They follow https://github.com/expressjs/express/blob/master/lib/response.js
 import type { Replacer } from '../../types/options.js';
-import { stringify, stringifyBytes } from '../index.js';
+import { stringify } from '../index.js';
 import { hasJsonText, replyBody } from './reply-body.js';
 
 type Send = (this: Response, ...all: unknown[]) => unknown;
@@ -51,9 +51,12 @@ function sendJson(response: Response, value: unknown): unknown {
   let json: string | Buffer;
   // Express corrects the charset of the app's own type only for a string.
   if ((type && type !== JSON_TYPE) || !takesBytes(response)) json = serialize(response, value);
-  // To compute an ETag, Express would encode even a short string.
-  else if (response.app.settings['etag fn'] && !response.get('ETag')) json = stringifyBytes(value);
-  else json = replyBody(value);
+  else {
+    json = replyBody(value);
+    // For the ETag, Express would encode a string too, after parsing and formatting the type.
+    if (typeof json === 'string' && response.app.settings['etag fn'] && !response.get('ETag'))
+      json = Buffer.from(json);
+  }
   if (!type) response.setHeader('Content-Type', JSON_TYPE);
   return response.send(json);
 }
