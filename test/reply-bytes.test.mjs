@@ -186,24 +186,6 @@ describe('Hono', () => {
     expect(await (await app.request('/')).text()).toBe(written);
   });
 
-  it.each([
-    ['tiny, plain data', [1, 'b'], true],
-    ['a bigint', [1n], false],
-    ['a long string', 'b'.repeat(500), false],
-    ['many values', Array(100).fill(0), false],
-  ])('uses JSON.stringify only for tiny, plain data: %s', async (_, member, isUsed) => {
-    let stack;
-    const value = {
-      get member() {
-        stack = new Error().stack;
-        return member;
-      },
-    };
-    const app = new Hono().use(replies()).get('/', (c) => c.json(value));
-    expect((await app.request('/')).status).toBe(200);
-    expect(/stringify \(<anonymous>\)/.test(stack)).toBe(isUsed);
-  });
-
   it("goes through an earlier middleware's c.json", async () => {
     const redact = (c, next) => {
       const { json } = c;

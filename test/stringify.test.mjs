@@ -11,7 +11,7 @@ import { z } from 'zod';
 import { jsonText } from './support/arbitraries.mjs';
 import { isolated } from './support/processes.mjs';
 import { collect, collectUntilError, cutAt } from './support/streams.mjs';
-import { expectAsJsonStringify, writingCase } from './support/writing.mjs';
+import { expectAsJsonStringify, hasFastStringify, writingCase } from './support/writing.mjs';
 
 const { stringify, stringifyBytes, stringifyStream, createStringifyStream, createParseStream } = t;
 const ID = '9007199254740993';
@@ -95,7 +95,7 @@ describe('stringify', () => {
     );
   });
 
-  it('reads a getter once, and sees what a toJSON has changed', () => {
+  it('reads a getter at most twice, and sees what a toJSON has changed', () => {
     let reads = 0;
     const counted = {
       get a() {
@@ -104,7 +104,8 @@ describe('stringify', () => {
     };
     const later = { b: 1 };
     const value = [[[counted, { toJSON: () => ((later.b = 2n), 0) }]], later];
-    expect([stringify(value), reads]).toEqual(['[[[{"a":1},0]],{"b":2}]', 1]);
+    expect(stringify(value)).toBe('[[[{"a":1},0]],{"b":2}]');
+    expect(reads).toBe(hasFastStringify ? 2 : 1);
   });
 
   it('names the place of a cycle, however deep', () => {

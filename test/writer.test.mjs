@@ -20,6 +20,7 @@ import {
 } from './support/scalars.mjs';
 import {
   expectAsJsonStringify,
+  hasFastStringify,
   marked,
   throughTransform,
   unmark,
@@ -322,8 +323,9 @@ describe('a value that changes while it is written', () => {
     expectFromEach(changedBy((toJSON) => ({ value: { toJSON } }), change)),
   );
 
+  // The first Date ends the check for plain data before it can run the getter.
   it.each(CHANGES)('by a getter that %s', (_, change) =>
-    expectFromEach(changedBy((get) => ({ get }), change)),
+    expectFromEach(() => [new Date(0), changedBy((get) => ({ get }), change)()]),
   );
 });
 
@@ -391,6 +393,29 @@ describe('one call among others', () => {
   });
 });
 
+describe('the check for plain data', () => {
+  it.each([
+    ['plain data', [1, 'b', { c: null }], true],
+    ['one long string among many values', ['b'.repeat(5000), ...Array(1000).fill(0)], true],
+    ['a bigint', [1n], false],
+    ['a boxed bigint', [Object(1n)], false],
+    ['a Date', [new Date(0)], false],
+    ['long strings', 'b'.repeat(5000), false],
+    ['long keys', { ['b'.repeat(5e6)]: 1 }, false],
+    ['very many values', Array(1e6).fill(0), false],
+  ])('decides whether JSON.stringify writes %s', (_, member, suits) => {
+    let stack;
+    const value = {
+      get member() {
+        stack = new Error().stack;
+        return member;
+      },
+    };
+    stringifyBytes(value);
+    expect(/stringify \(<anonymous>\)/.test(stack)).toBe(suits && hasFastStringify);
+  });
+});
+
 describe('what JSON cannot hold', () => {
   it.each(Object.keys(WRITERS))('%s finds a cycle at its first repeat', async (name) => {
     const readsBy = async (write) => {
@@ -403,8 +428,8 @@ describe('what JSON cannot hold', () => {
       await expect(async () => write(value, {})).rejects.toThrow(TypeError);
       return reads;
     };
-    // A stream also searches the value for other streams, which never runs this getter.
-    expect(await readsBy(WRITERS[name])).toBe(await readsBy((value) => JSON.stringify(value)));
+    const isChecked = hasFastStringify && !name.endsWith('Stream');
+    expect(await readsBy(WRITERS[name])).toBe(isChecked ? 2 : 1);
   });
 
   it('finds a cycle of any length, at any depth', () => {

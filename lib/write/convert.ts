@@ -50,6 +50,7 @@ const { isRawJSON } = JSON as { isRawJSON?: (value: unknown) => value is { rawJS
 const { isBoxedPrimitive } = types;
 
 /* eslint-disable no-restricted-globals, @typescript-eslint/unbound-method */
+export const RealDate = Date;
 const {
   toJSON: dateToJson,
   toISOString,

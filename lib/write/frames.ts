@@ -1,5 +1,6 @@
 // A frame of the serializer's stack, and the loops that turn its scalar children into tokens.
 import { Literal, TokenBits, TokenKind } from '../addon/tokens.js';
+import { isPlainDate, RealDate, timeOf } from './convert.js';
 import { MAX_TEXT_LENGTH, MAX_WORDS, type Output } from './output.js';
 
 export const enum Kind {
@@ -73,7 +74,7 @@ export function beginChild(frame: Frame, output: Output): number {
 export const literalOf = (value: boolean | null): Literal =>
   value === null ? Literal.Null : value ? Literal.True : Literal.False;
 
-/** Returns the new count of words, or -1 for any value but a number, a boolean and `null`. */
+/** Returns the new count of words, or -1 for any value but a number, a boolean, `null` and a Date. */
 function addScalar({ words, doubles }: Output, at: number, first: number, value: unknown): number {
   if (typeof value === 'number') {
     if ((value | 0) !== value) {
@@ -83,10 +84,15 @@ function addScalar({ words, doubles }: Output, at: number, first: number, value:
     }
     words[at] = first | TokenKind.Integer;
     words[at + 1] = value;
-  } else {
-    if (value !== null && value !== true && value !== false) return -1;
+  } else if (value === null || value === true || value === false) {
     words[at] = first | TokenKind.Literal;
     words[at + 1] = literalOf(value);
+  } else {
+    if (!(value instanceof RealDate && isPlainDate(value, (value as { toJSON: unknown }).toJSON)))
+      return -1;
+    words[at] = first | TokenKind.Date;
+    doubles[(at >> 1) + 1] = timeOf(value);
+    return at + 4;
   }
   return at + 2;
 }

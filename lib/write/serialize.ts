@@ -8,6 +8,7 @@ import { paceCollections } from '../memory/pacing.js';
 import { decodeText } from '../text/utf8.js';
 import type { WriterConfig } from './convert.js';
 import { Output } from './output.js';
+import { suitsBuiltIn } from './plain.js';
 import { Pause, Serializer } from './serializer.js';
 
 /** A longer output is collected in pieces, so that the reused buffer stays small. */
@@ -35,6 +36,10 @@ export function write(
   config: WriterConfig,
   minBytes: number,
 ): string | OutputBuffer {
+  if (!config.expand && !config.lossless && config.indent === '' && suitsBuiltIn(value)) {
+    const json = JSON.stringify(value);
+    return json.length < minBytes ? json : Buffer.from(json);
+  }
   const serializer = new Serializer(config);
   const output = Output.take();
   try {

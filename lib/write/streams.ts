@@ -85,6 +85,7 @@ class StreamWriter {
 
   /** Flushes on the next tick, so that rows produced without waiting share one chunk. */
   flushSoon(): void {
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
     if ((keeper ??= this) !== this) this.releaseOutput();
     if (this.isFlushDue) return;
     this.isFlushDue = true;

@@ -59,7 +59,8 @@ export const FOR_BYTES = configFor(WRITE_DEFAULTS, 'bytes');
 
 /**
  * Like `JSON.stringify`, but also writes a `bigint`, a `JsonElement`, a `JsonNode` or a `RawJson` with
- * every digit. For a socket or a file, `stringifyBytes` is quicker.
+ * every digit. Each `toJSON` and replacer call happens once. A getter may run twice, and its last
+ * value is written. For a socket or a file, `stringifyBytes` is quicker.
  * @throws TypeError for a cycle, and where `JSON.stringify` would return `undefined`.
  */
 export function stringify(value: unknown, options?: StringifyOptions | IgnoredArgument): string;

@@ -166,3 +166,6 @@ export async function expectStoredAsParsed(input, options) {
   for (const json of [bytes, line, t.stringify(envelope), t.stringify(envelope, null, 1)])
     deepStrictEqual(JSON.parse(json), { data: parsed.value });
 }
+
+/** From Node 25 on, `stringify` first checks for plain data, and leaves that to `JSON.stringify`. */
+export const hasFastStringify = parseInt(process.versions.node) >= 25;
