@@ -393,6 +393,15 @@ describe('one call among others', () => {
   });
 });
 
+describe('bigints', () => {
+  it('are exact on both sides of every power of two', () =>
+    expectFromEach(() =>
+      range(0, 130).flatMap((bits) =>
+        [-1n, 0n, 1n].map((step) => [2n ** BigInt(bits) + step, { a: step - 2n ** BigInt(bits) }]),
+      ),
+    ));
+});
+
 describe('the check for plain data', () => {
   it.each([
     ['plain data', [1, 'b', { c: null }], true],

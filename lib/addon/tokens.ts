@@ -11,9 +11,10 @@ export const enum TokenKind {
   Integer,
   /** The payload is a `Literal`. */
   Literal,
-  /** The next two words hold the number, or the Date's time. */
+  /** The next two words hold the number, the Date's time, or the bigint. */
   Double,
   Date,
+  Int64,
   /** A key that is not in the table, with its colon. */
   Key,
   /** A piece of a long string, with no quotes. */
@@ -37,10 +38,10 @@ export const enum Literal {
 
 /** A token is written as its comma, its key, a space, and its value. Key 0 is none. */
 export const enum TokenBits {
-  KindMask = 7,
-  Comma = 8,
-  Space = 16,
-  KeyShift = 5,
+  KindMask = 15,
+  Comma = 16,
+  Space = 32,
+  KeyShift = 6,
 }
 
 export const enum TokenLimit {

@@ -32,6 +32,7 @@ export function write(memory: ArrayBuffer, text: string, out: Uint8Array): numbe
   const header = new Uint32Array(memory, 0, TokenField.Length);
   const words = new Int32Array(memory, TOKENS_OFFSET, header[TokenField.Words]);
   const doubles = new Float64Array(memory, TOKENS_OFFSET);
+  const bigints = new BigInt64Array(memory, TOKENS_OFFSET);
   const slots = Buffer.from(memory, KEYS_OFFSET);
   const keys: string[] = [];
   let json = '';
@@ -45,6 +46,7 @@ export function write(memory: ArrayBuffer, text: string, out: Uint8Array): numbe
     else if (kind === TokenKind.Literal) json += LITERALS[payload];
     else if (kind === TokenKind.Double) json += JSON.stringify(doubles[(at += 2) / 2]);
     else if (kind === TokenKind.Date) json += writeDate(doubles[(at += 2) / 2]);
+    else if (kind === TokenKind.Int64) json += bigints[(at += 2) / 2];
     else json += writeString(kind, text.slice(start, (start += payload)));
   }
   const offset = header[TokenField.Offset];

@@ -74,27 +74,38 @@ export function beginChild(frame: Frame, output: Output): number {
 export const literalOf = (value: boolean | null): Literal =>
   value === null ? Literal.Null : value ? Literal.True : Literal.False;
 
-/** Returns the new count of words, or -1 for any value but a number, a boolean, `null` and a Date. */
-function addScalar({ words, doubles }: Output, at: number, first: number, value: unknown): number {
+/** Returns the new count of words, or -1 for a value that `Serializer` must look at. */
+function addScalar(output: Output, at: number, first: number, value: unknown): number {
+  const { words } = output;
   if (typeof value === 'number') {
     if ((value | 0) !== value) {
       words[at] = first | TokenKind.Double;
-      doubles[(at >> 1) + 1] = value;
+      output.doubles[(at >> 1) + 1] = value;
       return at + 4;
     }
     words[at] = first | TokenKind.Integer;
     words[at + 1] = value;
-  } else if (value === null || value === true || value === false) {
-    words[at] = first | TokenKind.Literal;
-    words[at + 1] = literalOf(value);
+    return at + 2;
+  }
+  if (value !== null && value !== true && value !== false)
+    return addDateOrBigInt(output, at, first, value);
+  words[at] = first | TokenKind.Literal;
+  words[at + 1] = literalOf(value);
+  return at + 2;
+}
+
+function addDateOrBigInt(output: Output, at: number, first: number, value: unknown): number {
+  if (typeof value === 'bigint') {
+    if ('toJSON' in BigInt.prototype || BigInt.asIntN(64, value) !== value) return -1;
+    output.words[at] = first | TokenKind.Int64;
+    output.bigints[(at >> 1) + 1] = value;
   } else {
     if (!(value instanceof RealDate && isPlainDate(value, (value as { toJSON: unknown }).toJSON)))
       return -1;
-    words[at] = first | TokenKind.Date;
-    doubles[(at >> 1) + 1] = timeOf(value);
-    return at + 4;
+    output.words[at] = first | TokenKind.Date;
+    output.doubles[(at >> 1) + 1] = timeOf(value);
   }
-  return at + 2;
+  return at + 4;
 }
 
 export const NO_CHILD = Symbol();

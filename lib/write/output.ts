@@ -24,6 +24,7 @@ export class Output {
   readonly keys = new KeyTable(Buffer.from(this.memory, KEYS_OFFSET));
   readonly words = new Int32Array(this.memory, TOKENS_OFFSET);
   readonly doubles = new Float64Array(this.memory, TOKENS_OFFSET);
+  readonly bigints = new BigInt64Array(this.memory, TOKENS_OFFSET);
   /** How many words the tokens take, and their strings. */
   wordCount = 0;
   text = '';

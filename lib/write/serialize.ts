@@ -36,8 +36,8 @@ export function write(
   config: WriterConfig,
   minBytes: number,
 ): string | OutputBuffer {
-  if (!config.expand && !config.lossless && config.indent === '' && suitsBuiltIn(value)) {
-    const json = JSON.stringify(value);
+  if (suitsBuiltIn(value, config)) {
+    const json = config.indent ? JSON.stringify(value, null, config.indent) : JSON.stringify(value);
     return json.length < minBytes ? json : Buffer.from(json);
   }
   const serializer = new Serializer(config);

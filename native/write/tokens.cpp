@@ -116,9 +116,11 @@ TAPEJSON_INLINE uint8_t* writeAll(const Tokens tokens, uint8_t* out) {
       if (payload > static_cast<uint32_t>(Literal::kNothing)) return nullptr;
       std::memcpy(out, &kLiterals[payload], sizeof(LiteralText));
       out += kLiterals[payload].size;
-    } else if (kind == TokenKind::kDouble || kind == TokenKind::kDate) {
+    } else if (kind >= TokenKind::kDouble && kind <= TokenKind::kInt64) {
       if (at == end) return nullptr;
-      out = (kind == TokenKind::kDate ? writeDate : writeDouble)(load<double>(at), out);
+      out = kind == TokenKind::kInt64  ? writeInteger(load<int64_t>(at), out)
+            : kind == TokenKind::kDate ? writeDate(load<double>(at), out)
+                                       : writeDouble(load<double>(at), out);
       at += 8;
     } else if (payload > static_cast<size_t>(tokens.text.end() - units)) {
       return nullptr;

@@ -13,6 +13,7 @@ enum class TokenKind : uint32_t {
   kLiteral,
   kDouble,
   kDate,
+  kInt64,
   kKey,
   kEscaped,
   kText,
@@ -32,7 +33,7 @@ enum class Literal : uint32_t {
 };
 
 // The bits of a token's first word, above which lies the id of its key.
-enum TokenBits : uint32_t { kKindMask = 7, kComma = 8, kSpace = 16, kKeyShift = 5 };
+enum TokenBits : uint32_t { kKindMask = 15, kComma = 16, kSpace = 32, kKeyShift = 6 };
 
 enum TokenLimit : uint32_t {
   kKeys = 2048,

@@ -72,7 +72,7 @@ void repair(Call& call, Text input, bool isWide) {
     const auto kind = static_cast<TokenKind>(words[i] & kKindMask);
     if (kind == TokenKind::kLiteral) {
       words[i + 1] %= static_cast<uint32_t>(Literal::kNothing) + 1;
-    } else if (kind == TokenKind::kDouble || kind == TokenKind::kDate) {
+    } else if (kind >= TokenKind::kDouble && kind <= TokenKind::kInt64) {
       i += 2;
       words.resize(std::max(words.size(), i + 2));
     } else if (kind != TokenKind::kInteger) {
