@@ -148,8 +148,8 @@ describe('where the addon cannot load', () => {
     const warning = /Remedy: .* node-gyp-build .* \/etc\/alpine-release/;
     expect(reading(cwd)).toMatchObject(fallsBack(warning));
     if (process.platform === 'linux')
-      expect(reading(cwd, realpathSync(finder))).toMatchObject(fallsBack(warning));
-    expect(reading(cwd, realpathSync(finder), '/etc/alpine-release').stdout).toEqual(
+      expect(reading(cwd, realpathSync(join(finder, '..')))).toMatchObject(fallsBack(warning));
+    expect(reading(cwd, realpathSync(join(finder, '..')), '/etc/alpine-release').stdout).toEqual(
       hasLoaded.stdout,
     );
   });

@@ -8,7 +8,7 @@ const { isNativeError } = process.getBuiltinModule('node:util/types');
 const BUILD = '`npx tapejson build`';
 const TOOLS = 'Python, make and a C++17 compiler';
 const PERMISSIONS =
-  'start Node with --allow-addons, and with --allow-fs-read for the folders of tapejson and node-gyp-build and, on Linux, for /etc/alpine-release.';
+  'start Node with --allow-addons, and with --allow-fs-read for the folder of tapejson, the node_modules that holds node-gyp-build and, on Linux, /etc/alpine-release.';
 
 /** Whether a Windows binary has a table of delay-loaded imports, as those from node-gyp do. */
 function hasDelayImports(binary: Buffer): boolean {
